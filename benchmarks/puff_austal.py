@@ -1,14 +1,17 @@
-"""Time the puff scheme and AUSTAL2000 in Grant Creek's valley, on the same sources and nine days of weather.
+"""Set the puff scheme beside AUSTAL2000 in Grant Creek's valley, on the same sources and weather.
 
-    python benchmarks/puff_austal.py PROGRAMS SHARED FOLDER [--cell 120]
+    python benchmarks/puff_austal.py time PROGRAMS SHARED FOLDER
+    python benchmarks/puff_austal.py zones PROGRAMS SHARED FOLDER
 
-PROGRAMS is the folder of austal2000 and taldia, SHARED that of the test data, and FOLDER an empty one, in
-which AUSTAL's inputs and results are left. It needs a POSIX system. Run any puff case first, so that
-compiling is not timed.
+PROGRAMS is the folder of austal2000 and taldia, and SHARED that of the test data. AUSTAL's inputs and results
+are left in FOLDER, and its wind fields and finished zones are used again from there. It needs a POSIX system.
+Run any puff case first, so that compiling is not timed.
 """
 
 import argparse
 import os
+import re
+import resource
 import subprocess
 import time
 import tomllib
@@ -27,7 +30,12 @@ ROOT = Path(__file__).resolve().parents[1]
 CENTRE_M = np.array([726494, 5202929])
 STATION_M = np.array([-2340, 120])  # On the upland to the west: TALdia refuses a sheltered one.
 AXIS_M = np.arange(-3000, 3001, 60.0)
-DAYS = {"start": "2001-09-24", "end": "2001-10-02"}
+OCTOBER = {"start": "2001-10-01", "end": "2001-10-31"}
+THRESHOLD_OU_M3 = 3.0
+# AUSTAL counts the hours whose mean is over this, so its rates are scaled to make it stand for the threshold.
+ODOUR_HOUR_OU_M3 = 0.25
+# Its year would take hours, so it is stopped after this multiple of Downwind's time.
+ALLOWED = 10
 ROUGHNESS_M = 0.1
 
 
@@ -72,10 +80,9 @@ def _source_columns(model: SiteModel) -> dict[str, list[float]]:
         model.releases, model.outlines_m, model.channel("odour").rates[:, 0], strict=True
     ):
         outline = model.frame.from_local(outline) - CENTRE_M
-        # 1 µg/m³ stands for 1 ou/m³.
         row = dict.fromkeys(("aq", "bq", "cq", "wq", "vq", "dq", "qq"), 0.0) | {
             "hq": release.height_m,
-            "no2": rate / 1e6,
+            "odor": rate * ODOUR_HOUR_OU_M3 / THRESHOLD_OU_M3,
         }
         corner = outline[0]
         if isinstance(release, Stack):
@@ -107,8 +114,8 @@ def _source_columns(model: SiteModel) -> dict[str, list[float]]:
     return {key: [float(row[key]) for row in rows] for key in rows[0]}
 
 
-def write_austal(model: SiteModel, folder: Path, cell_m: int) -> None:
-    """Write the same sources, terrain and hours for AUSTAL."""
+def write_austal(model: SiteModel, folder: Path, cell_m: int, quality: int) -> None:
+    """Write the same sources, terrain and hours for AUSTAL. Each step of quality doubles its particles."""
     edges_m = np.arange(-3060, 3061, 60.0)
     ground_m = model.ground(CENTRE_M + np.stack(np.meshgrid(edges_m, edges_m[::-1]), axis=-1).reshape(-1, 2))
     west, south = CENTRE_M + np.array([32_000_000, 0]) + edges_m[0] - 30
@@ -120,7 +127,7 @@ def write_austal(model: SiteModel, folder: Path, cell_m: int) -> None:
         "uy": [CENTRE_M[1]],
         "gh": ["ground.grid"],
         "z0": [ROUGHNESS_M],
-        "qs": [-3],
+        "qs": [quality],
     }
     settings |= {
         "dd": [cell_m],
@@ -161,29 +168,87 @@ def write_austal(model: SiteModel, folder: Path, cell_m: int) -> None:
     (folder / "series.dmna").write_text("\n".join([*lines, ""]), encoding="ascii")
 
 
-def run_austal(program: Path, folder: Path) -> float:
-    """Run one of AUSTAL's programs, and return its processor time."""
+def run_austal(programs: Path, folder: Path, most_s: int = resource.RLIM_INFINITY) -> tuple[float, int]:
+    """Return AUSTAL's processor time and the days that it finished. Its wind fields are not counted."""
+    if not (folder / "lib").is_dir():
+        subprocess.run([programs / "taldia", folder], check=True, stdout=subprocess.DEVNULL)
     before = os.times()
-    subprocess.run([program, folder], check=True, stdout=subprocess.DEVNULL)
-    return sum(os.times()[2:4]) - sum(before[2:4])
+    said = subprocess.run(
+        [programs / "austal2000", "-D", folder],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (most_s, most_s)),
+    ).stdout
+    days = len(list((folder / "work").glob("c????a00.dmna")))
+    (folder / "said.txt").write_bytes(said)
+    return sum(os.times()[2:4]) - sum(before[2:4]), days
+
+
+def time_a_year(programs: Path, shared: Path, folder: Path) -> tuple[float, float, int]:
+    """Return Downwind's processor time for the year's grid, AUSTAL's until it was stopped, and its days."""
+    start = time.process_time()
+    model = site(shared, folder, "puff", {})
+    percentile(model)
+    ours_s = time.process_time() - start
+    write_austal(model, folder, 60, -3)
+    return ours_s, *run_austal(programs, folder, round(ALLOWED * ours_s))
+
+
+def _share_of_hours(model: SiteModel, cells_m: Array) -> Array:
+    """Return the percentage of hours over the threshold, in the mean of four points in each 120 m cell."""
+    channel = model.channel("odour")
+    quarters = [CENTRE_M + cells_m + (east, north) for east in (-30, 30) for north in (-30, 30)]
+    hourly = np.mean([model.hourly(model.points(one), [channel])[0] for one in quarters], axis=0)
+    return 100 * (hourly > THRESHOLD_OU_M3).mean(axis=-1).reshape(cells_m.shape[:2])
+
+
+def zones(programs: Path, shared: Path, folder: Path) -> None:
+    """Print and draw where over 2 % of October's hours exceed the threshold, under each model."""
+    from matplotlib.figure import Figure
+
+    model, axis_m = site(shared, folder, "puff", OCTOBER), AXIS_M[::2]
+    if not (result := folder / "odor-y00a.dmna").is_file():
+        write_austal(model, folder, 120, -2)
+        run_austal(programs, folder)
+    rows = re.split(r"^\*+\s*$", result.read_text(encoding="latin-1"), flags=re.MULTILINE)[1]
+    cells_m = np.stack(np.meshgrid(axis_m, axis_m), axis=-1)
+    shares = {
+        "puff": _share_of_hours(model, cells_m),
+        "AUSTAL2000": np.array(rows.split(), float).reshape(-1, len(axis_m), len(axis_m))[0, ::-1],
+        "similarity, on flat ground": _share_of_hours(site(shared, folder, "similarity", OCTOBER), cells_m),
+    }
+    ground_m = model.ground(CENTRE_M + cells_m.reshape(-1, 2)).reshape(len(axis_m), -1)
+    figure = Figure(figsize=(12, 4.2), layout="constrained")
+    for axes, (name, share) in zip(figure.subplots(1, 3, sharey=True), shares.items(), strict=True):
+        x, y = cells_m[share > 2].T
+        beside = x[np.abs(y) < 300]
+        print(
+            f"{name}: {len(x) * 1.44:,.0f} ha; {-y.min():,.0f} m down the valley, {y.max():,.0f} m up it, "
+            f"{-beside.min():,.0f} m west and {beside.max():,.0f} m east"
+        )
+        axes.contour(axis_m, axis_m, ground_m, 10, colors="0.6", linewidths=0.5)
+        filled = axes.contourf(axis_m, axis_m, share, [2, 5, 10, 20, 50, 100], cmap="YlOrRd", norm="log")
+        axes.set(title=name, aspect=1, xlabel="Metres east of the site")
+    figure.axes[0].set_ylabel("Metres north")
+    figure.colorbar(filled, ax=figure.axes, label="Hours over 3 ou/m³, %", format="%g")
+    figure.savefig(folder / "zones.png", dpi=80)
 
 
 def main() -> None:
-    """Print each model's processor time."""
+    """Print the two models' processor times, or their zones."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("what", choices=["time", "zones"])
     for name in ("programs", "shared", "folder"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--cell", type=int, choices=[60, 120], default=60, help="AUSTAL's, in metres")
     arguments = parser.parse_args()
-    start = time.process_time()
-    model = site(arguments.shared.resolve(), arguments.folder, "puff", DAYS)
-    percentile(model)
-    print(f"Downwind: {time.process_time() - start:.1f} s", flush=True)
-    write_austal(model, arguments.folder, arguments.cell)
-    for program in ("taldia", "austal2000"):
-        print(f"{program}: {run_austal(arguments.programs / program, arguments.folder):.1f} s", flush=True)
+    places = [one.resolve() for one in (arguments.programs, arguments.shared, arguments.folder)]
+    places[-1].mkdir(parents=True, exist_ok=True)
+    if arguments.what == "zones":
+        zones(*places)
+    else:
+        ours_s, theirs_s, days = time_a_year(*places)
+        print(f"Downwind: {ours_s:.0f} s for the year. AUSTAL2000: {theirs_s:.0f} s for {days} days of it.")
 
 
 if __name__ == "__main__":
