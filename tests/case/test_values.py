@@ -22,6 +22,9 @@ from downwind.dispersion.isc3.downwash import projected_widths
         ("35 mg/m^3", 35_000, "ug/m3"),
         ("7 µg/m³", 7, "ug/m3"),
         ("30 ppb", 0.03, "ppm"),
+        ("1 short ton per day", 10.49982, "g/s"),
+        ("4046.856 grams/acre/sec", 1, "g/m2/s"),
+        ("1 ng/L", 1, "ug/m3"),
     ],
 )
 def test_quantities(text, value, unit):

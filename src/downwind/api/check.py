@@ -29,7 +29,7 @@ def check_case(case: Case) -> tuple[list[str], list[str]]:
         *(f"Criterion {criterion.name}: {criterion.describe()}" for criterion in case.criteria),
     ]
     if case.sweep or case.options or case.uncertainty:
-        findings += _check_studies(case)
+        findings += _check_studies(case, len(named.names))
     return findings, warnings
 
 
@@ -46,7 +46,7 @@ def _check_without_sources(case: Case) -> tuple[list[str], list[str]]:
     ], warnings
 
 
-def _check_studies(case: Case) -> list[str]:
+def _check_studies(case: Case, receptors: int) -> list[str]:
     """Refuse any fault in the case's sweep, uncertainty and options, and return a line on each."""
     findings = []
     if case.sweep:
@@ -54,10 +54,10 @@ def _check_studies(case: Case) -> list[str]:
 
         findings.append(f"Sweep: {len(plan_sweep(case, None).jobs):,} runs")
     if case.uncertainty:
-        from downwind.studies.draws import plan_draws
+        from downwind.studies.draws import check_draws
 
-        plan = plan_draws(case, case.uncertainty)
-        findings.append(f"Uncertainty: {case.uncertainty.draws:,} draws of {len(plan.inputs)} inputs")
+        inputs = check_draws(case, case.uncertainty, receptors)
+        findings.append(f"Uncertainty: {case.uncertainty.draws:,} draws of {inputs} inputs")
     if case.options:
         from downwind.studies.variants import option_case
 

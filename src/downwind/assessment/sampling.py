@@ -9,6 +9,8 @@ from downwind.arrays import Array, IntArray
 
 PERCENTILES = (10, 50, 90)
 
+# Sobol' points lie at least 2⁻³¹ from 0 and 1, so no normal draw is as far as this from its mean.
+_MOST_DEVIATIONS = 6.5
 _DRAWS_A_CLASS, _FEWEST_CLASSES, _MOST_CLASSES = 16, 8, 32
 _DRAWS_A_TERM, _MOST_TERMS, _MOST_DEGREE = 4, 200, 7
 
@@ -30,9 +32,7 @@ def quantiles(distribution: str, parameters: Mapping[str, float], probability: A
     from scipy import stats
 
     if distribution.startswith("log"):
-        names = {"median": "mean", "gsd": "sd"}
-        logarithms = {names.get(name, name): math.log(value) for name, value in parameters.items()}
-        return np.exp(quantiles(distribution.removeprefix("log"), logarithms, probability))
+        return np.exp(quantiles(distribution.removeprefix("log"), _logarithms(parameters), probability))
     low, high = parameters.get("low", -np.inf), parameters.get("high", np.inf)
     if distribution == "uniform":
         return low + (high - low) * probability
@@ -40,6 +40,27 @@ def quantiles(distribution: str, parameters: Mapping[str, float], probability: A
         return stats.triang.ppf(probability, (parameters["mode"] - low) / (high - low), low, high - low)
     mean, sd = parameters["mean"], parameters["sd"]
     return stats.truncnorm.ppf(probability, (low - mean) / sd, (high - mean) / sd, mean, sd)
+
+
+def bounds(distribution: str, parameters: Mapping[str, float]) -> Array:
+    """Return the least and the greatest value that could be drawn from a distribution, whatever the seed.
+
+    >>> bounds("normal", {"mean": 10, "sd": 2, "low": 0}).round(9)
+    array([ 0., 23.])
+    """
+    if distribution.startswith("log"):
+        return np.exp(bounds(distribution.removeprefix("log"), _logarithms(parameters)))
+    low, high = parameters.get("low", -np.inf), parameters.get("high", np.inf)
+    if distribution == "normal":
+        reach = _MOST_DEVIATIONS * parameters["sd"]
+        low, high = max(low, parameters["mean"] - reach), min(high, parameters["mean"] + reach)
+    # The ends themselves are never drawn, and may be whole numbers where no draw is.
+    return np.nextafter([low, high], [high, low])
+
+
+def _logarithms(parameters: Mapping[str, float]) -> dict[str, float]:
+    names = {"median": "mean", "gsd": "sd"}
+    return {names.get(name, name): math.log(value) for name, value in parameters.items()}
 
 
 def chosen(weights: Sequence[float], probability: Array) -> IntArray:

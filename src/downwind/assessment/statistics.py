@@ -9,7 +9,6 @@ import numpy as np
 
 from downwind.arrays import Array
 from downwind.assessment.averaging import Blocks
-from downwind.assessment.selection import select_highest
 
 
 def percentile_rank(percentile: float, count: int) -> int:
@@ -42,6 +41,8 @@ def nth_highest(values: Array, rank: int) -> Array:
         return np.full(values.shape[:-1], np.nan)
     if rank == 1:
         return values.max(axis=-1)
+    from downwind.assessment.selection import select_highest
+
     rows = np.ascontiguousarray(values, float).reshape(-1, count)
     return select_highest(rows, rank).reshape(values.shape[:-1])
 

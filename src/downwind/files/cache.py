@@ -8,6 +8,12 @@ from typing import Any, TypeVar, cast
 Reader = TypeVar("Reader", bound=Callable[..., Any])
 
 
+def file_state(path: Path) -> Hashable:
+    """Return what changes whenever a file does."""
+    status = path.stat()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
 def cached_by_file(read: Reader) -> Reader:
     """Decorate a function whose first argument is a path, and whose others are hashable."""
 
@@ -17,7 +23,6 @@ def cached_by_file(read: Reader) -> Reader:
 
     @wraps(read)
     def reading(path: Path, *arguments: Any) -> Any:
-        status = path.stat()
-        return remembered((status.st_mtime_ns, status.st_ctime_ns, status.st_size), path, *arguments)
+        return remembered(file_state(path), path, *arguments)
 
     return cast(Reader, reading)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from threading import RLock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import netCDF4
 import xarray as xr
@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 _LIBRARY = RLock()
 
 
+class _ValuesToWrite(list[tuple[Any, Any]]):
+    """Holds values back until every variable is defined, or the library rewrites its header for each."""
+
+    def add(self, values: Any, variable: Any) -> None:
+        self.append((values, variable))
+
+
 def write_netcdf(
     file: Path,
     dataset: xr.Dataset,
@@ -34,11 +41,13 @@ def write_netcdf(
     """Write a dataset, and others as named groups within it, by the CF conventions."""
     parts = [(None, dataset.assign_attrs(Conventions="CF-1.8")), *(groups or {}).items()]
     with _LIBRARY:
-        root = netCDF4.Dataset("results", "w", memory=0)
+        root, waiting = netCDF4.Dataset("results", "w", memory=0), _ValuesToWrite()
         try:
             for group, part in parts:
                 store = xr.backends.NetCDF4DataStore(root, group=group, mode="w")
-                to_cf(part, crs, utc_offset_h).dump_to_store(store)
+                to_cf(part, crs, utc_offset_h).dump_to_store(store, writer=waiting)
+            for values, variable in waiting:
+                variable[...] = values
         finally:
             content = root.close()
     file.write_bytes(content)

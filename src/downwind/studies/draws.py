@@ -1,5 +1,6 @@
 """From ``[uncertainty]`` to draws, grouped into jobs so that those with the same dispersion share it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.assessment.sampling import chosen, quantiles, sobol_points
+from downwind.assessment.sampling import bounds, chosen, quantiles, sobol_points
 from downwind.calculate.distances.separation import Search
 from downwind.calculate.jobs.job import Job, weather_of
 from downwind.case.editing.changes import Change, scalable, scaled, with_unit, with_values
@@ -18,13 +19,13 @@ from downwind.case.studies.values import MAX_RUNS, number_and_unit, value_label
 from downwind.errors import InputError
 from downwind.prepare.receptors import NamedReceptors, named_receptors
 from downwind.prepare.site import SiteModel
-from downwind.studies.shared_draws import judge_draws
 from downwind.studies.variants import blamed_on, refuse_without_sources, variant
 
 WEATHER_SAMPLES = 16
 MAX_RESULTS = 50_000_000
 """Draws × criteria × (bearings + named receptors)."""
 
+_MOST_BEARINGS = 720
 _MOST_DRAWS_A_JOB = 1024
 _RECEPTOR_RESULTS_A_JOB = 2_000_000
 _SAME_IN_EVERY_DRAW = ("separation", "output")
@@ -92,11 +93,21 @@ def _in_words(stated: UncertainInput) -> str:
             stated.distribution,
             *(f"{key} {value_label(getattr(stated, key))}" for key in stated.parameters),
         ]
-    keys = f"{', '.join(stated.key)}: " * bool(stated.name)
-    return keys + "a factor, " * stated.relative + ", ".join(terms)
+    keys = f"{', '.join(stated.key)}: " if stated.name else ""
+    return keys + ", ".join(["a factor", *terms] if stated.relative else terms)
 
 
-def _drawn(case: Case, stated: UncertainInput, probability: Array) -> Drawn:
+def _sample(stated: UncertainInput, probability: Array) -> np.ndarray:
+    if stated.values:
+        return chosen(stated.weights or [1.0] * len(stated.values), probability)
+    return quantiles(stated.distribution, stated.parameters, probability)
+
+
+def _extremes(stated: UncertainInput) -> np.ndarray:
+    return np.arange(len(stated.values)) if stated.values else bounds(stated.distribution, stated.parameters)
+
+
+def _drawn(case: Case, stated: UncertainInput, sample: np.ndarray) -> Drawn:
     places = list(
         dict.fromkeys(place for key in stated.key for place in find_places(case.origin.document, key))
     )
@@ -105,12 +116,9 @@ def _drawn(case: Case, stated: UncertainInput, probability: Array) -> Drawn:
     bases = dict.fromkeys(places)
     if stated.relative:
         bases = dict(change for key in stated.key for change in scalable(case, key))
-    sample: np.ndarray
     if stated.values:
-        sample = chosen(stated.weights or [1.0] * len(stated.values), probability)
         values = [stated.values[place] for place in sample]
     else:
-        sample = quantiles(stated.distribution, stated.parameters, probability)
         values = [with_unit(number, stated.unit) for number in sample.tolist()]
     return Drawn(stated.label, _in_words(stated), sample, values, tuple(bases.items()))
 
@@ -152,27 +160,47 @@ def _refuse_impossible_draws(case: Case, inputs: list[Drawn]) -> None:
                 raise
 
 
-def plan_draws(case: Case, settings: Uncertainty) -> DrawPlan:
-    """Draw the inputs and validate them, without dispersing anything."""
+def _valid_inputs(case: Case, settings: Uncertainty, samples: list[np.ndarray]) -> list[Drawn]:
     refuse_without_sources(case)
     if not case.criteria:
         raise case.error("criteria", "with no criterion there is no distance", "Add a [[criteria]] table")
-    points = sobol_points(settings.draws, len(settings.inputs) + 1, settings.seed)
     inputs = []
-    for number, stated in enumerate(settings.inputs, 1):
+    for number, (stated, sample) in enumerate(zip(settings.inputs, samples, strict=True), 1):
         with blamed_on(case, f"uncertainty.inputs[{number}].key", ", ".join(stated.key)):
-            inputs.append(_drawn(case, stated, points[:, number]))
+            inputs.append(_drawn(case, stated, sample))
     with blamed_on(case, "uncertainty.inputs", ""):
         refuse_overlap({drawn.name: [place for place, _ in drawn.targets] for drawn in inputs})
     _refuse_impossible_draws(case, inputs)
+    return inputs
 
-    model = SiteModel(case, 1, weather_of(case))
-    named, search = named_receptors(model), Search(model)
-    if (
-        size := settings.draws * len(case.criteria) * (len(named.names) + len(search.bearing_deg))
-    ) > MAX_RESULTS:
+
+def _refuse_too_many(case: Case, settings: Uncertainty, places: int) -> None:
+    if (size := settings.draws * len(case.criteria) * places) > MAX_RESULTS:
         cause = f"draws × criteria × (bearings + receptors) is {size:,}, and the limit is {MAX_RESULTS:,}"
         raise case.error("uncertainty.draws", cause, "Take fewer draws")
+
+
+def check_draws(case: Case, settings: Uncertainty, receptors: int) -> int:
+    """Refuse what ``plan_draws`` would, and return the number of inputs.
+
+    Nothing need be drawn where the inputs set rates alone, and could give no value that is refused.
+    """
+    if not settings.resample_weather:
+        with suppress(InputError):  # The draws themselves decide, and are named in the message.
+            _refuse_too_many(case, settings, receptors + _MOST_BEARINGS)
+            inputs = _valid_inputs(case, settings, list(map(_extremes, settings.inputs)))
+            if all(drawn.shares_dispersion(False) for drawn in inputs):
+                return len(inputs)
+    return len(plan_draws(case, settings).inputs)
+
+
+def plan_draws(case: Case, settings: Uncertainty) -> DrawPlan:
+    """Draw the inputs and validate them, without dispersing anything."""
+    points = sobol_points(settings.draws, len(settings.inputs) + 1, settings.seed)
+    inputs = _valid_inputs(case, settings, list(map(_sample, settings.inputs, points.T[1:])))
+    model = SiteModel(case, 1, weather_of(case))
+    named, search = named_receptors(model), Search(model)
+    _refuse_too_many(case, settings, len(named.names) + len(search.bearing_deg))
     weather: list[Any] = [None] * settings.draws
     if settings.resample_weather:
         samples = _weather_samples(model, settings, inputs)
@@ -187,6 +215,8 @@ def plan_draws(case: Case, settings: Uncertainty) -> DrawPlan:
 def _jobs(
     model: SiteModel, search: Search, receptors: int, inputs: list[Drawn], weather: list[Any]
 ) -> tuple[list[Job], IntArray]:
+    from downwind.studies.shared_draws import judge_draws
+
     case = model.case
     varying = any(one.given("background_variation", "hourly_background") for one in case.pollutants.values())
     # Another input could make a background vary, by a whole table or by one of those keys.

@@ -5,13 +5,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from fractions import Fraction
 from typing import Any
 
 from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
+from downwind.case.schema.unit_sizes import UNITS, Unit
 from downwind.errors import InputError
 
 # The ideal gas at 25 °C and 101.325 kPa, the state in which ppm limits are converted.
@@ -33,13 +33,6 @@ class Quantity:
         return self.text
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry(str(Path(__file__).parents[1] / "data" / "units.txt"))
-
-
 def _spelt_out(unit: str) -> str:
     """Part the terms that people run together, and drop the volume that Australian odour rates carry.
 
@@ -55,28 +48,27 @@ def _spelt_out(unit: str) -> str:
     return re.sub(r"(?<=\d)(?=[^\W\d])", " ", unit)
 
 
-def _as_pint_unit(unit: str, text: str) -> Any:
+def _read_unit(unit: str, text: str) -> Unit:
     """Read ``g/m2/s``, ``g/(m² s)`` and ``g m-2 s-1`` alike: all that follows a slash divides."""
-    registry = _registry()
-    result = registry.Unit("")
+    result = Unit()
     for place, group in enumerate(_spelt_out(unit).split("/")):
         for term in re.findall(r"(?:\*\*|[^\s()*·⋅∙×.])+", group) or [""]:
             match = _UNIT_TERM.fullmatch(term)
             if match and match[1].lower() in ("ton", "tons"):
                 raise InputError(f"'ton' in {text!r} is ambiguous", "Write t for the tonne, or short_ton")
-            if not match or match[1] not in registry:
+            if not match or match[1] not in UNITS:
                 raise InputError(
                     f"{term!r} in {text!r} is not a unit that Downwind knows",
                     "Build the unit from ou, ug, mg, g, kg, t, lb, m, ft, ha, s, min, h, d, yr, ppm or ppb",
                 )
-            result *= registry.Unit(match[1]) ** (int(match[2] or 1) * (-1 if place else 1))
+            result = result.times(UNITS[match[1]], int(match[2] or 1) * (-1 if place else 1))
     return result
 
 
 def is_unit(text: str) -> bool:
     """Say whether some text is a unit and nothing else."""
     try:
-        _as_pint_unit(text, text)
+        _read_unit(text, text)
     except InputError:
         return False
     return True
@@ -104,12 +96,20 @@ def parse_quantity(text: Any, units: Sequence[str]) -> Quantity:
         )
     if unit in units:
         return Quantity(value, unit, text)
-    given = _as_pint_unit(unit, text)
+    given = _read_unit(unit, text)
     for target in units:
-        wanted = _as_pint_unit(target, target)
-        if given.dimensionality == wanted.dimensionality:
-            return Quantity(float(_registry().convert(value, given, wanted)), target, text)
+        wanted = _read_unit(target, target)
+        if given.powers == wanted.powers:
+            return Quantity(_scaled(value, given.size / wanted.size, text), target, text)
     raise InputError(f"{text!r} is in the wrong kind of unit", f"Use a unit like {' or '.join(units)}")
+
+
+def _scaled(value: float, factor: Fraction, text: str) -> float:
+    """Return the product, rounded once."""
+    try:
+        return float(Fraction(repr(value)) * factor)
+    except OverflowError:
+        raise InputError(f"{text!r} is too large", "Check the number and its unit") from None
 
 
 def in_units(*units: str) -> GetPydanticSchema:

@@ -1,6 +1,7 @@
 """Read a case's weather files, which may each hold a period, or some of the quantities."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
+from copy import deepcopy
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,6 +10,7 @@ import numpy as np
 from downwind.case.model import Case
 from downwind.case.tables.weather import Weather
 from downwind.errors import InputError
+from downwind.files.cache import file_state
 from downwind.files.table import Dialect
 from downwind.files.text import refuse_too_long
 from downwind.prepare.weather.questions import stability_questions
@@ -20,6 +22,10 @@ from downwind.weather.record import HOUR, Record, is_newest_first
 
 _WIND = ("wind_speed_m_s", "wind_from_deg", "wind_u", "wind_v")
 _FLAGS = ("variable", "unusable")
+_MOST_ROWS_KEPT = 600_000
+
+# The latest files' reports, since each variant of a cross-check or a study asks for the same.
+_latest: dict[Hashable, list[Record]] = {}
 
 
 def read_parts(case: Case, settings: Weather) -> list[Record]:
@@ -30,6 +36,20 @@ def read_parts(case: Case, settings: Weather) -> list[Record]:
         settings.units, settings.station, settings.time_zone, site.latitude_deg, site.longitude_deg,
         settings.anemometer_height_m, settings.rotate_deg, site.elevation_m,
     )  # fmt: skip
+    try:
+        key = repr(request), *((path, file_state(path)) for path in settings.paths)
+    except OSError:  # The reader says what is wrong with the file.
+        return _read_parts(case, settings, request)
+    if (parts := _latest.get(key)) is None:
+        _latest.clear()
+        parts = _read_parts(case, settings, request)
+        if sum(map(len, parts)) > _MOST_ROWS_KEPT:
+            return parts
+        _latest[key] = parts
+    return deepcopy(parts)
+
+
+def _read_parts(case: Case, settings: Weather, request: Request) -> list[Record]:
     try:
         parts = _read_all(case, settings, replace(request, partial=len(settings.paths) > 1 or None))
         if (stray := _without_wind_beside_it(parts)) is not None and stray.file:
