@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import downwind
-from downwind.outputs.figures.style import PALETTE, new_figure, save_figure, styled
+from downwind.outputs.figures.saving import save_figure
+from downwind.outputs.figures.style import PALETTE, new_figure, styled
 
 HERE = Path(__file__).resolve().parent
 # Yousefi, Asadollahfardi, Elyasi and Asadi (2015), Modares Civil Engineering Journal 15(4).

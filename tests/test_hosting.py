@@ -12,7 +12,8 @@ import matplotlib
 import pytest
 
 import downwind
-from downwind.outputs.figures.style import new_figure, save_figure, styled
+from downwind.outputs.figures.saving import save_figure
+from downwind.outputs.figures.style import new_figure, styled
 
 RELEASED = Path(__file__).parent / "released" / "format-1"
 
@@ -110,7 +111,8 @@ from pathlib import Path
 import downwind
 from downwind.api.examples import examples, write_example
 result, folder = downwind.load_result(sys.argv[1]), Path(sys.argv[2])
-from downwind.outputs.figures.style import new_figure, save_figure
+from downwind.outputs.figures.saving import save_figure
+from downwind.outputs.figures.style import new_figure
 from downwind.outputs.report.write import write_report
 from downwind.outputs.gis.write import _write_geotiff
 from types import SimpleNamespace

@@ -10,8 +10,8 @@ from PIL import Image
 
 from downwind.outputs.fields import contoured_fields, default_levels
 from downwind.outputs.figures import fonts
+from downwind.outputs.figures.fonts import font_warnings
 from downwind.outputs.figures.lettering import width_pt, wrap
-from downwind.outputs.figures.style import font_warnings
 from downwind.outputs.maps.separation import draw_zones
 from downwind.outputs.run_figures import draw_run_figures
 from downwind.outputs.zones import places_of, zones_of

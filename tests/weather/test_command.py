@@ -70,13 +70,13 @@ def test_an_assumption_travels_with_the_table(cli, june, tmp_path):
 def test_a_west_wind_is_drawn_to_the_left_with_its_share(prepare, hours):
     figure = draw_wind_rose(prepare(hours([4, 4, 4, 0], 270)))
     axes = figure.axes[0]
-    (petal,) = axes.patches
-    tip = axes.transData.transform((petal.get_x() + petal.get_width() / 2, petal.get_height()))
-    east, north = tip - axes.transData.transform((0, 0))
+    (petal,) = axes.collections[-1].get_paths()
+    tip = petal.vertices[petal.vertices[:, 0].argmin()]
+    east, north = axes.transData.transform(tip) - axes.transData.transform((0, 0))
     assert east < 0
     assert north == pytest.approx(0, abs=1e-6)
     outer_ring_percent = float(axes.texts[-1].get_text().rstrip(" %"))
-    assert outer_ring_percent * petal.get_height() / axes.get_ylim()[1] == pytest.approx(75)
+    assert outer_ring_percent * np.hypot(*petal.vertices.T).max() / axes.get_ylim()[1] == pytest.approx(75)
     words = " ".join(text.get_text() for text in figure.texts)
     assert all(phrase in words for phrase in ("blowing from", "Calm: 25.0 %", "Prevailing: from W"))
 

@@ -13,10 +13,12 @@ from downwind.case.load import load_case
 from downwind.case.model import Case
 from downwind.case.schema.faults import first_fault
 from downwind.case.tables.figures import Figures
+from downwind.dispersion.engine import usable_cores
 from downwind.errors import InputError
 from downwind.files.output_folder import staged_output
 from downwind.geo.crs import metres_per_unit
 from downwind.outputs.fields import figure_settings
+from downwind.outputs.figures.second_process import second_process
 from downwind.outputs.gis.write import GIS_FOLDER
 from downwind.outputs.maps.site import site_points
 from downwind.outputs.report.write import REPORT_FILES
@@ -59,8 +61,11 @@ def redraw(
     inputs = [
         Path(file) for file in (case_file, background, report.get("logo"), report.get("template")) if file
     ]
-    with staged_output(folder, inputs, only=(FIGURES_FOLDER, GIS_FOLDER, *REPORT_FILES)) as staging:
-        return write_presentation(replace(result, summary=summary), staging)
+    with (
+        staged_output(folder, inputs, only=(FIGURES_FOLDER, GIS_FOLDER, *REPORT_FILES)) as staging,
+        second_process(usable_cores() > 1) as second,
+    ):
+        return write_presentation(replace(result, summary=summary), staging, second)
 
 
 def _settings_of_case(case: Case, result: Result) -> dict[str, Any]:

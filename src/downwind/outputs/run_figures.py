@@ -13,8 +13,10 @@ from downwind.geo.imagery import read_image
 from downwind.outputs.charts.profiles import describe_hour, draw_along_wind, draw_section
 from downwind.outputs.exposure import worst_pairs
 from downwind.outputs.fields import all_fields, contoured_fields, figure_settings
+from downwind.outputs.figure_saver import FigureSaver
 from downwind.outputs.figures.lettering import joined, wrap
-from downwind.outputs.figures.style import FORMATS, font_warnings, save_figure, styled, unit_label
+from downwind.outputs.figures.second_process import SecondProcess
+from downwind.outputs.figures.style import FORMATS, styled, unit_label
 from downwind.outputs.maps.contours import draw_contours
 from downwind.outputs.maps.separation import close_view, draw_zones
 from downwind.outputs.maps.site import site_points
@@ -43,20 +45,22 @@ class _Titles:
         return self.stated.get(name, default)
 
 
-def draw_run_figures(result: Result, folder: Path) -> tuple[list[Picture], list[str]]:
+def draw_run_figures(
+    result: Result, folder: Path, second_process: SecondProcess | None = None
+) -> tuple[list[Picture], list[str]]:
     """Write the figures under ``folder/figures``, and return their pictures and any warnings."""
     settings = figure_settings(result)
     warnings = _drop_unusable_background(result, settings)
     titles = _Titles(settings.get("titles", {}))
-    pictures = []
-    for draw in (_separation_maps, _contour_maps, _profiles, _exposure, _night_wind, _other_figures):
-        for name, figure, caption in draw(result, settings, titles):
-            path = save_figure(figure, folder / FIGURES_FOLDER, name, settings.get("formats", FORMATS))
-            pictures.append(Picture(path, caption))
-            warnings += font_warnings(figure)
+    saver = FigureSaver(folder, settings.get("formats", FORMATS), second_process, warnings)
+    pictures = [
+        saver.picture(figure, name, caption)
+        for draw in (_separation_maps, _contour_maps, _profiles, _exposure, _night_wind, _other_figures)
+        for name, figure, caption in draw(result, settings, titles)
+    ]
     if result.terrain is not None:
         pictures.append(_night(result, settings, titles, folder / FIGURES_FOLDER / "night.png"))
-    return pictures, list(dict.fromkeys(warnings + _unused_settings(result, settings, titles.asked)))
+    return pictures, list(dict.fromkeys(saver.warnings + _unused_settings(result, settings, titles.asked)))
 
 
 def _drop_unusable_background(result: Result, settings: dict[str, Any]) -> list[str]:

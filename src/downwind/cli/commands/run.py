@@ -42,7 +42,9 @@ def command(
     from downwind.calculate.pipeline import Calculation
     from downwind.case.load import load_with_weather
     from downwind.cli.answers import show_answers
+    from downwind.dispersion.engine import usable_cores
     from downwind.files.output_folder import staged_output
+    from downwind.outputs.figures.second_process import second_process
     from downwind.outputs.write import ALWAYS_WRITTEN
     from downwind.outputs.zones import whereabouts
     from downwind.prepare.site import SiteModel
@@ -71,7 +73,8 @@ def command(
         if not (no_figures or aermod) if case.output.cross_check is None else case.output.cross_check:
             result = with_cross_check(result, case, threads, progress)
         progress("Writing tables" if no_figures else "Drawing figures and the report", 0.0)
-        late_warnings = write_result(result, folder, figures=not no_figures)
+        with second_process(not no_figures and (threads or usable_cores()) > 1) as second:
+            late_warnings = write_result(result, folder, not no_figures, second)
     show_answers(result)
     show_warnings([*result.warnings, *late_warnings])
     print(f"\n{whereabouts(result.layout)}")

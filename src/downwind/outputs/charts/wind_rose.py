@@ -1,4 +1,4 @@
-"""Wind roses, drawn with ``windrose``."""
+"""Wind roses."""
 
 import math
 from collections.abc import Sequence
@@ -6,18 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from windrose import WindroseAxes
 
 from downwind.arrays import Array
+from downwind.geo.frame import offsets
 from downwind.outputs.charts.weather_periods import MONTHS, SPEED_BANDS, Rose
 from downwind.outputs.figures.style import GREY, INK, WIDTH_IN, new_figure, styled
-from downwind.weather.frequencies import SPEED_BOUNDS_M_S
 from downwind.weather.record import month_of, period_of
 
 _COLOURS = [tuple(colour) for colour in colormaps["viridis"](np.linspace(0.95, 0.05, len(SPEED_BANDS)))]
+_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_PETAL_DEG = 0.88 * 22.5
 
 
 @styled
@@ -67,7 +70,7 @@ def draw_wind_roses(weather: xr.Dataset, roses: Sequence[Rose], title: str, spee
 
 def _figure(height_in: float, title: str) -> Figure:
     figure = new_figure(height_in)
-    figure.set_layout_engine("none")  # Automatic layout is slow with polar axes, and clips their labels.
+    figure.set_layout_engine("none")
     figure.suptitle(f"{title}: direction blowing from", x=0.01, y=1 - 0.06 / height_in, ha="left")
     return figure
 
@@ -79,46 +82,42 @@ def _rings(roses: Sequence[Rose]) -> Array:
 
 def _draw(
     figure: Figure, centre_in: tuple[float, float], diameter_in: float, rose: Rose, rings_percent: Array
-) -> WindroseAxes:
-    size_in, small = figure.get_size_inches(), diameter_in < 2
+) -> Axes:
+    """Draw on plain axes, in per cent to the east and north: polar ones take several times as long."""
+    size_in, small, edge = figure.get_size_inches(), diameter_in < 2, rings_percent[-1]
     corner = (np.array(centre_in) - diameter_in / 2) / size_in
-    axes = WindroseAxes(figure, (*corner, *(diameter_in / size_in)))
-    figure.add_axes(axes)
-    if len(rose.from_deg):
-        # windrose would take shares of the hours that have a direction, so it is given counts.
-        bins = np.array(SPEED_BOUNDS_M_S)
-        axes.bar(
-            rose.from_deg,
-            rose.speed_m_s,
-            bins=bins,
-            colors=_COLOURS,
-            opening=0.88,
-            edgecolor="white",
-            linewidth=0.3,
-        )
-    for petal in list(axes.patches):
-        petal.set_zorder(3)
-        if not petal.get_height():
-            petal.remove()
-    radii = rings_percent * rose.hours / 100
-    axes.set_yticks(radii, len(radii) * [""])
-    axes.set_ylim(0, radii[-1])
-    # The rings are labelled along the emptiest bearing that has no compass label. Polar angles start at east.
+    axes = figure.add_axes((*corner, *(diameter_in / size_in)), xlim=(-edge, edge), ylim=(-edge, edge))
+    axes.set_axis_off()
+    points = _POINTS[::2] if small else _POINTS
+    bearings_deg = np.arange(len(points)) * 360 / len(points)
+    web = [offsets(ring, np.linspace(0, 360, 181)) for ring in rings_percent]
+    web += [np.array([(0, 0), end]) for end in offsets(edge, bearings_deg)]
+    axes.add_collection(LineCollection(web, colors="#DDDDDD", linewidths=0.5, clip_on=False), autolim=False)
+    _add_petals(axes, rose.percent)
+    beyond = edge * (1 + (7.5 if small else 9.5) / (36 * diameter_in))
+    for point, (x, y) in zip(points, offsets(beyond, bearings_deg), strict=True):
+        axes.text(x, y, point, ha="center", va="center", size=8)
+    # The rings are labelled along the emptiest bearing that has no compass label.
     reach = rose.percent.sum(axis=1)
-    angle = np.radians(
-        90
-        - 22.5 * min(range(1, 16, 2), key=lambda at: reach.take([at - 1, at, at, at + 1], mode="wrap").sum())
-    )
+    emptiest = min(range(1, 16, 2), key=lambda at: reach.take([at - 1, at, at, at + 1], mode="wrap").sum())
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.8}
-    for ring, radius in list(zip(rings_percent, radii, strict=True))[-1 if small else 0 :]:
-        axes.text(
-            angle, radius, f"{ring:g} %", ha="center", va="center", size=7, color=INK, bbox=backing, zorder=4
-        )
-    points = ["E", "N", "W", "S"] if small else ["E", "NE", "N", "NW", "W", "SW", "S", "SE"]
-    axes.set_thetagrids(np.arange(0, 360, 360 / len(points)), points)
-    axes.tick_params(axis="x", pad=-3 if small else -1)
-    axes.spines["polar"].set_color("#DDDDDD")
+    for ring in rings_percent[-1:] if small else rings_percent:
+        ((x, y),) = offsets(ring, np.array([22.5 * emptiest]))
+        axes.text(x, y, f"{ring:g} %", ha="center", va="center", size=7, color=INK, bbox=backing, zorder=4)
     return axes
+
+
+def _add_petals(axes: Axes, percent: Array) -> None:
+    """Stack the speed bands outwards, from shares by (compass point, speed band)."""
+    outer, outlines = percent.cumsum(axis=1), []
+    points, bands = np.nonzero(percent)
+    for point, band in zip(points, bands, strict=True):
+        arc_deg = 22.5 * point + np.linspace(-_PETAL_DEG / 2, _PETAL_DEG / 2, 11)
+        far, near = outer[point, band], outer[point, band] - percent[point, band]
+        outlines.append(np.vstack([offsets(far, arc_deg), offsets(near, arc_deg[::-1])]))
+    colours = [_COLOURS[band] for band in bands]
+    petals = PolyCollection(outlines, facecolors=colours, edgecolors="white", linewidths=0.3, zorder=3)
+    axes.add_collection(petals, autolim=False)
 
 
 def _swatches() -> list[Patch]:
@@ -133,4 +132,5 @@ def _period(weather: xr.Dataset) -> str:
     time = weather["time"].values
     first, last = period_of(time[[0, -1]], "D")
     months = np.unique(month_of(time))
-    return f"{MONTHS[months[0] - 1]},\n" * (len(months) == 1) + f"{first} to {last}"
+    dates = f"{first} to {last}"
+    return f"{MONTHS[months[0] - 1]},\n{dates}" if len(months) == 1 else dates

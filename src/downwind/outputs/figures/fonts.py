@@ -23,10 +23,15 @@ _EAST_ASIAN = {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDT
 def fit_font(text: Text) -> Text:
     """Give a text the fonts that its characters need, and keep it from being read as a formula."""
     text.set_parse_math(False)
-    needed = {_family_with(character): None for character in text.get_text() if not character.isascii()}
-    boxes = [BOXES_FAMILY] if None in needed else []
-    text.set_fontfamily(list(dict.fromkeys([MAIN_FAMILY, *filter(None, needed), *boxes])))
+    text.set_fontfamily(families_for(text.get_text()))
     return text
+
+
+def families_for(text: str) -> list[str]:
+    """Return the main font, and any others that a text's characters need."""
+    needed = {_family_with(character): None for character in text if not character.isascii()}
+    boxes = [BOXES_FAMILY] if None in needed else []
+    return list(dict.fromkeys([MAIN_FAMILY, *filter(None, needed), *boxes]))
 
 
 def font_warnings(figure: Figure) -> list[str]:

@@ -5,22 +5,28 @@ import unicodedata
 from functools import lru_cache
 
 from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.text import Text
+from matplotlib.font_manager import FontProperties
 
-from downwind.outputs.figures.fonts import fit_font
+from downwind.outputs.figures.fonts import families_for
+from downwind.outputs.figures.style import DPI
 
 LINE_HEIGHT = 1.32
 """In font sizes."""
 
-_RULER_DPI = 288
-_RULER = RendererAgg(1, 1, _RULER_DPI)
+_RULER = RendererAgg(1, 1, DPI)
+
+
+@lru_cache(maxsize=4096)
+def text_size_px(text: str, font: FontProperties) -> tuple[float, float, float]:
+    """Return the width, height and descent of one line. Figures share most of their words."""
+    return _RULER.get_text_width_height_descent(text, font, False)
 
 
 @lru_cache(maxsize=4096)
 def width_pt(text: str, size: float, bold: bool = False) -> float:
     """Return the width of one line."""
-    font = fit_font(Text(text=text, size=size, weight="bold" if bold else "normal")).get_fontproperties()
-    return float(_RULER.get_text_width_height_descent(text, font, False)[0]) * 72 / _RULER_DPI
+    font = FontProperties(family=families_for(text), size=size, weight="bold" if bold else "normal")
+    return float(text_size_px(text, font)[0]) * 72 / DPI
 
 
 def wrap(text: str, room_pt: float, size: float, bold: bool = False) -> list[str]:

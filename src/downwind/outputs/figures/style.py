@@ -1,10 +1,8 @@
-"""The look that every figure shares, and how figures are saved. Nothing here touches pyplot."""
+"""The look that every figure shares. Nothing here touches pyplot."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import wraps
-from io import BytesIO
-from pathlib import Path
 from threading import RLock
 from typing import Any, ParamSpec, TypeVar
 
@@ -13,26 +11,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
-from PIL import Image
 
-from downwind.outputs.figures.fonts import BOXES_FAMILY, MAIN_FAMILY, fit_font, font_warnings
-
-__all__ = [
-    "FORMATS",
-    "GREY",
-    "INK",
-    "LINE_STYLES",
-    "PALETTE",
-    "WIDTH_IN",
-    "font_warnings",
-    "new_figure",
-    "number_label",
-    "save_figure",
-    "styled",
-    "unit_label",
-]
+from downwind.outputs.figures.fonts import BOXES_FAMILY, MAIN_FAMILY
 
 FORMATS = ("png", "svg", "pdf")
 DPI = 300
@@ -53,6 +33,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or every plot's ticks would be measured, in case they lay above it
     "axes.labelcolor": INK,
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
@@ -77,7 +58,6 @@ _SETTINGS: dict[Any, Any] = {
     "text.hinting": "no_hinting",  # so that text measures the same at every resolution and in every format
     "svg.hashsalt": "downwind",
 }
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 Arguments = ParamSpec("Arguments")
 Drawn = TypeVar("Drawn")
@@ -125,40 +105,6 @@ def new_figure(height_in: float = 4.0, width_in: float = WIDTH_IN) -> Figure:
     figure = Figure(figsize=(width_in, height_in), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
-
-
-@styled
-def save_figure(figure: Figure, folder: Path, name: str, formats: Iterable[str] = FORMATS) -> Path:
-    """Write ``name.png`` at 300 dpi, and the other formats asked for. Return the path of the PNG."""
-    _plain_text(figure)
-    folder.mkdir(parents=True, exist_ok=True)
-    # savefig would draw a figure twice to lay it out, and spend a quarter of its time on an unused alpha.
-    figure.set_dpi(DPI)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.save(folder / f"{name}.png", dpi=(DPI, DPI), compress_level=3)
-    figure.set_layout_engine(None)
-    for suffix in _UNDATED.keys() & set(formats):
-        figure.savefig(content := BytesIO(), format=suffix, dpi=DPI, metadata=_UNDATED[suffix])
-        (folder / f"{name}.{suffix}").write_bytes(content.getvalue())
-    return folder / f"{name}.png"
-
-
-def _plain_text(figure: Figure) -> None:
-    """Write logarithmic ticks as plain numbers, since formulas are off, and fit fonts to every text."""
-    for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            if isinstance(axis.get_major_formatter(), LogFormatter):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: number_label(value)))
-            if isinstance(axis.get_minor_formatter(), LogFormatter):
-                low, high = sorted(axis.get_view_interval())
-                axis.set_minor_formatter(axis.get_major_formatter() if high < 100 * low else NullFormatter())
-                # Such a range may hold a single power of ten.
-                if getattr(axis.get_transform(), "base", None) == 10 and 10 * low <= high < 100 * low:
-                    axis.set_minor_locator(LogLocator(subs=(2, 5)))
-    for text in figure.findobj(Text):
-        fit_font(text)
 
 
 def number_label(value: float, digits: int = 3) -> str:

@@ -162,6 +162,6 @@ def _add_footer(document: Any, words: str) -> None:
 def _use_own_style_ids(document: Any) -> None:
     ids = style_ids(document)
     theirs = {name.replace(" ", ""): ids[name.lower()] for name in STYLE_NAMES}
-    for reference in document.element.body.iter(qn("w:pStyle"), qn("w:rStyle")):
+    for reference in document.element.body.iter(qn("w:pStyle"), qn("w:rStyle"), qn("w:tblStyle")):
         ours = reference.get(qn("w:val"))
         reference.set(qn("w:val"), theirs.get(ours, ours))

@@ -7,7 +7,6 @@ from typing import Any
 from unicodedata import east_asian_width
 
 import numpy as np
-from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
 from docx.oxml.ns import qn
 from docx.shared import Mm
 from docx.text.paragraph import Paragraph as WordParagraph
@@ -60,34 +59,35 @@ def _column_widths_mm(table: DataTable, room_mm: float) -> list[float]:
     return list(least + share * (room_mm - least.sum()) / share.sum())
 
 
-def _blank_row(grid: Any, numeric: Sequence[bool], keep_with_next: bool) -> Any:
-    row = grid.add_row()
-    row._tr.get_or_add_trPr().append(element("cantSplit"))
-    for cell, is_numeric in zip(row.cells, numeric, strict=True):
-        cell.paragraphs[0]._p.style = "TableNumber" if is_numeric else "TableText"
-        cell.paragraphs[0].paragraph_format.keep_with_next = keep_with_next or None
-    grid._tbl.remove(row._tr)
-    return row._tr
+def _blank_row(widths_mm: Sequence[float], numeric: Sequence[bool], keep: bool, heading: bool = False) -> Any:
+    """Return an empty row. ``keep`` holds it on the page of the next, and a heading repeats on each page."""
+    align = '<w:vAlign w:val="bottom"/>' if heading else ""
+    cells = "".join(
+        f'<w:tc><w:tcPr><w:tcW w:type="dxa" w:w="{Mm(width_mm).twips}"/>{align}</w:tcPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="{"TableNumber" if is_numeric else "TableText"}"/>'
+        f"{'<w:keepNext/>' if keep else ''}</w:pPr></w:p></w:tc>"
+        for width_mm, is_numeric in zip(widths_mm, numeric, strict=True)
+    )
+    return element("tr", f"<w:trPr><w:cantSplit/>{'<w:tblHeader/>' if heading else ''}</w:trPr>{cells}")
 
 
 def add_table(document: Any, table: DataTable, room_mm: float, widths: Sequence[float] = ()) -> Any:
     """Add a table and its note. ``widths`` are shares of the room; by default the text decides them."""
     widths_mm = [share * room_mm for share in widths] or _column_widths_mm(table, room_mm)
-    grid = document.add_table(0, len(table.headings), "Results")
+    grid = document.add_table(0, len(table.headings))
+    grid._tbl.tblStyle_val = "Results"
     grid.autofit = False
     for column, width_mm in zip(grid.columns, widths_mm, strict=True):
         column.width = Mm(width_mm)
-    rows, short = [table.headings, *table.shown_rows], table.is_short
+    rows, short, numeric = [table.headings, *table.shown_rows], table.is_short, table.numeric
     # Copying an empty row is several times faster than building each.
-    blank = {keep: _blank_row(grid, table.numeric, keep) for keep in (True, False)}
+    blank = {keep: _blank_row(widths_mm, numeric, keep) for keep in (True, False)}
     for place, texts in enumerate(rows):
         last = place == len(rows) - 1
-        row = deepcopy(blank[bool(table.full_note) if last else place < 2 or short])
+        keep = bool(table.full_note) if last else place < 2 or short
+        row = deepcopy(blank[keep]) if place else _blank_row(widths_mm, numeric, keep, heading=True)
         grid._tbl.append(row)
         for paragraph, text in zip(list(row.iter(qn("w:p"))), texts, strict=True):
             add_text(WordParagraph(paragraph, grid), text)
-    grid.rows[0]._tr.trPr.append(element("tblHeader"))
-    for cell in grid.rows[0].cells:
-        cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
     add_text(add_paragraph(document, "Note" if table.full_note else "Table Text"), table.full_note)
     return grid

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from downwind.errors import InputError
 from downwind.geo.imagery import read_image
-from downwind.outputs.figures.style import FORMATS, font_warnings, save_figure
+from downwind.outputs.figure_saver import FigureSaver
+from downwind.outputs.figures.style import FORMATS
 from downwind.outputs.report.content import Picture
-from downwind.outputs.run_figures import FIGURES_FOLDER
 from downwind.outputs.zones import ZONE_COLOURS
 from downwind.studies.outputs.answers import answers_by_criterion, deposition_note
 from downwind.studies.outputs.charts import MOST_PANELS, draw_comparison, draw_convergence, draw_shares
@@ -33,14 +33,13 @@ def draw_study(study: Study, folder: Path) -> tuple[list[Picture], list[str]]:
     settings = {key: stated[key] for key in _MAP_SETTINGS if stated.get(key) is not None}
     warnings = _add_background(study, settings)
     draw = {"sweep": _sweep, "uncertainty": _uncertainty, "compare": _compare}[study.kind]
+    saver = FigureSaver(folder, stated.get("formats") or FORMATS, warnings=warnings)
     pictures, stems = [], []
     for stem, figure, caption in draw(study, settings):
         stems.append(stem)
         name = stem if stems.count(stem) == 1 else f"{stem}_{stems.count(stem)}"
-        path = save_figure(figure, folder / FIGURES_FOLDER, name, stated.get("formats") or FORMATS)
-        pictures.append(Picture(path, caption))
-        warnings += font_warnings(figure)
-    return pictures, list(dict.fromkeys(warnings))
+        pictures.append(saver.picture(figure, name, caption))
+    return pictures, saver.warnings
 
 
 def _add_background(study: Study, settings: dict[str, Any]) -> list[str]:
