@@ -70,6 +70,7 @@ def state(bench: Workbench, request: Request) -> Any:
         site = site_view(case, now.tables())
     except InputError as fault:
         return view | {"fault": fault_view(fault, project)}
+    bench.warm_up.follow(case)
     result, comparison = bench.results.latest(), bench.results.comparison_of(case)
     if result and bench.live.last_distances is None:
         bench.live.last_distances = result.separation

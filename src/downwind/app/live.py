@@ -3,28 +3,16 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Lock, Thread
+from threading import Lock
 
 import xarray as xr
 
 from downwind.calculate.live import AbandonedError, LiveCalculation, LiveModel
 from downwind.case.editing.keys import NOT_CALCULATED
-from downwind.case.load import case_from_document
 from downwind.case.model import Case
 
 _MOST_ZONES_KEPT = 64
 _MOST_TABS = 100
-_HOUR = {"wind_speed_m_s": 3, "wind_from_deg": 270, "stability_class": "D", "mixing_height_m": 800}
-_SOURCE = {"position_m": [0, 0], "height_m": 2, "emissions": {"odour": "1000 ou/s"}}
-_SMALLEST_CASE = {
-    "weather": {"hours": [_HOUR, _HOUR]},
-    "sources": [
-        {"name": "pad", "type": "area", "size_m": [10, 10], **_SOURCE},
-        {"name": "hall", "type": "volume", "width_m": 5, "depth_m": 4, **_SOURCE},
-    ],
-    "receptors": {"points": [{"name": "house", "position_m": [100, 0]}]},
-    "criteria": [{"name": "limit", "pollutant": "odour", "threshold": "1 ou/m3", "percentile": 50}],
-}
 
 
 def identity(case: Case) -> str:
@@ -55,13 +43,6 @@ class LiveAnswers:
         """Where the next zones are followed from."""
         self.searched: dict[str, xr.Dataset] = {}
         """The distances that a whole search has given, by the identity of their case."""
-
-    def warm_up(self) -> None:
-        """Compile the kernel, or load it, while the user draws."""
-        Thread(
-            target=lambda: LiveCalculation(LiveModel(case_from_document(_SMALLEST_CASE))).receptors,
-            daemon=True,
-        ).start()
 
     def close(self) -> None:
         """Abandon all work."""

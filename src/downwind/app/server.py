@@ -71,6 +71,7 @@ class Server(ThreadingHTTPServer):
         """Stop any command that is running, and then the server."""
         self.workbench.jobs.cancel()
         self.workbench.live.close()
+        self.workbench.warm_up.close()
         super().server_close()
 
 

@@ -30,7 +30,7 @@ def command(
             f"The workbench for {server.workbench.project.folder} is at\n\n  {server.address}\n", flush=True
         )
         print("Keep the address to yourself, and this window open. Ctrl+C stops it.", flush=True)
-        server.workbench.live.warm_up()
+        server.workbench.start_compiling()
         if not no_browser:
             webbrowser.open(server.address)
         with suppress(KeyboardInterrupt):
