@@ -27,6 +27,7 @@ def test_a_run_and_its_cross_check_need_no_other_loop(tmp_path):
     case = write_case(
         tmp_path,
         weather=write_weather(tmp_path, 48, calm_share=0.1),
+        site={"latitude_deg": 36, "longitude_deg": -80, "utc_offset_h": -5, "roughness_m": 0.3},
         dispersion={"scheme": "similarity"},
         sources=[PAD, VENT, STACK],
         receptors=named((300, 0)) | {"grid": {"half_width_m": 400, "spacing_m": 200}},

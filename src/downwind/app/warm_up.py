@@ -16,6 +16,7 @@ _HOUR = {"wind_speed_m_s": 3, "wind_from_deg": 270, "mixing_height_m": 800}
 _SOURCE = {"position_m": [0, 0], "height_m": 2, "emissions": {"odour": "1000 ou/s", "nh3": "1 g/s"}}
 _EXHAUST = {"diameter_m": 1, "exit_velocity_m_s": 5, "temperature_c": 30}
 _SMALLEST_CASE = {
+    "site": {"latitude_deg": 45, "longitude_deg": 0, "roughness_m": 0.1},
     "weather": {"hours": [_HOUR | {"stability_class": letter} for letter in "BDF"]},
     "pollutants": {"nh3": {"deposition_velocity_m_s": 0.01}},
     "sources": [

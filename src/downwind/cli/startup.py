@@ -14,6 +14,7 @@ def start() -> None:
     """Run the command line in a process of its own."""
     # Downwind has its own threads, and the linear-algebra library's would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # It would search every package for them.
     # A plain install has neither. Where they are there, xarray imports both to make its first dataset.
     if not any(argument.startswith("--scheduler") for argument in sys.argv):
         for unused in ("dask", "pint"):

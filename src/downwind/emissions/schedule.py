@@ -8,12 +8,10 @@ import numpy as np
 
 from downwind.arrays import Array, BoolArray
 from downwind.errors import InputError
+from downwind.files import dates
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
+MONTHS = tuple(map(str.lower, dates.MONTHS))
 CALENDAR = (12, 7, 24)
 """The shape of a table by month, weekday from Monday, and hour from the one that ends at 01:00."""
 

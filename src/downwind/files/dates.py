@@ -15,6 +15,13 @@ from downwind.files.cells import plain
 
 TimeArray = NDArray[np.datetime64]
 
+MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+"""As Downwind writes them, whatever the locale."""
+SHORT_MONTHS = tuple(name[:3] for name in MONTHS)
+
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?")
@@ -31,7 +38,7 @@ _PERIOD = re.compile(r"(?<![\d:])(\d\d?):(\d\d)\s*(?:-|–|to)\s*(\d\d?):(\d\d)\
 _BARE_HOUR = re.compile(r"(?<=\d[t ])(\d{1,2})(?:[.h](\d\d))?(?=\s?(?:[ap]m|z)?$)")
 _COMPACT = re.compile(r"((?:1[349]|2[01])\d\d[01]\d[0-3]\d)[t :_]?([0-2]\d):?(\d\d)?(\d\d)?(z?)")
 _OFFSET = re.compile(r"(?:z|utc|gmt)?\s?(?:([-+])(\d\d?):?(\d\d)?)?")
-_MONTHS = [
+_MONTH_STARTS = [
     "jan ene gen", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai mag mei", "jun juin giu",
     "jul juil lug", "aug aoû ago", "sep set", "oct okt ott out", "nov", "dec dez déc dic",
 ]  # fmt: skip
@@ -143,6 +150,11 @@ def _split(cell: str, row: int) -> tuple[str, int | None, float | None]:
     return before + text[match.end() :], hour * 3600 + minute * 60 + round(second), offset
 
 
+def _in_words(ordinal: int) -> str:
+    day = date.fromordinal(ordinal)
+    return f"{day.day:02} {MONTHS[day.month - 1]} {day.year}"
+
+
 def _days(first_rows: dict[str, int], order: str | None, calendar: str | None) -> tuple[list[int], str]:
     """Return each date's day number, in the one order of day and month that suits them all."""
     texts = list(first_rows)
@@ -161,9 +173,7 @@ def _days(first_rows: dict[str, int], order: str | None, calendar: str | None) -
         place = next(at for at in range(len(texts)) if len({days[at] for days in whole.values()}) > 1)
         daily = [name for name, days in whole.items() if _day_by_day(days)]
         if len(daily) != 1:
-            meanings = " or ".join(
-                dict.fromkeys(f"{date.fromordinal(days[place]):%d %B %Y}" for days in whole.values())
-            )
+            meanings = " or ".join(dict.fromkeys(_in_words(days[place]) for days in whole.values()))
             fix = f"Set date_order to {' or '.join(map(repr, whole))} in file_options"
             raise DateError(
                 first_rows[texts[place]], f"{texts[place].strip()!r} may be {meanings}", fix, tuple(whole)
@@ -171,7 +181,7 @@ def _days(first_rows: dict[str, int], order: str | None, calendar: str | None) -
         name = daily[0]
         note = (
             f"Dates were read {_ORDER_WORDS[name]} ({texts[place].strip()} is "
-            f"{date.fromordinal(whole[name][place]):%d %B %Y}), the only order in which the days follow on."
+            f"{_in_words(whole[name][place])}), the only order in which the days follow on."
         )
     return whole[name], note
 
@@ -191,7 +201,7 @@ def _fields(text: str) -> tuple[list[str], int, bool]:
         numbers = date.fromordinal(_EXCEL_EPOCH + int(numbers[0])).isoformat().split("-")
     if not words:
         return numbers, 0, False
-    for months in (_MONTHS, _HIJRI_MONTHS):
+    for months in (_MONTH_STARTS, _HIJRI_MONTHS):
         for month, starts in enumerate(months, 1):
             if len(words) == 1 and words[0].startswith(tuple(starts.split())):
                 return numbers, month, months is _HIJRI_MONTHS

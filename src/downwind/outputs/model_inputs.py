@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from downwind.files.dates import SHORT_MONTHS
 from downwind.geo.crs import metres_per_unit, unit_name
 from downwind.geo.rings import rings_of
 from downwind.results.result import Result
 from downwind.weather.land_cover import PROPERTIES, monthly_surface
 from downwind.weather.record import month_of
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _PROPERTY_WORDS = {"roughness_m": "roughness (m)", "albedo": "albedo", "bowen_ratio": "Bowen ratio"}
 
 
@@ -111,4 +111,4 @@ def surface_table(result: Result) -> pd.DataFrame:
             modelled = by_month.mean().reindex(range(1, 13)).to_numpy()
             if not (rows and np.allclose(rows[0][2:], modelled)):
                 rows.append(("Mean of the hours", _PROPERTY_WORDS["roughness_m"], *modelled))
-    return pd.DataFrame(rows, columns=["ground", "property", *MONTHS])
+    return pd.DataFrame(rows, columns=["ground", "property", *SHORT_MONTHS])

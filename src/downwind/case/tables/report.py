@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from downwind.case.schema.base import InputFile, Integer, Name, Table
 from downwind.errors import InputError
+from downwind.files.dates import MONTHS
 
 MAX_FILE_BYTES = 50_000_000
 _MAX_LOGO_PIXELS = 25_000_000
@@ -17,11 +18,10 @@ _MAX_LOGO_PIXELS = 25_000_000
 def _as_typed(value: Any) -> Any:
     """A revision may be typed as a number, and a date as TOML's own."""
     if isinstance(value, datetime.date):
-        return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
+        return f"{value.day} {MONTHS[value.month - 1]} {value.year}"
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 Words = Annotated[Name, BeforeValidator(_as_typed)]
 
 

@@ -8,23 +8,10 @@ import numpy as np
 import xarray as xr
 
 from downwind.arrays import Array, BoolArray, IntArray
+from downwind.files.dates import MONTHS
 from downwind.weather.frequencies import SPEED_BOUNDS_M_S, frequency_table, prevailing_point
 from downwind.weather.record import CLASSES, hour_of, month_of
 
-MONTHS = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-]
 SPEED_BANDS = (
     f"under {SPEED_BOUNDS_M_S[1]:g}",
     *(f"{low:g} to {high:g}" for low, high in itertools.pairwise(SPEED_BOUNDS_M_S[1:])),

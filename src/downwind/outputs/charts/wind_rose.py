@@ -13,8 +13,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from downwind.arrays import Array
+from downwind.files.dates import MONTHS
 from downwind.geo.frame import offsets
-from downwind.outputs.charts.weather_periods import MONTHS, SPEED_BANDS, Rose
+from downwind.outputs.charts.weather_periods import SPEED_BANDS, Rose
 from downwind.outputs.figures.style import GREY, INK, WIDTH_IN, new_figure, styled
 from downwind.weather.record import month_of, period_of
 

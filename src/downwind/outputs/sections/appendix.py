@@ -8,9 +8,9 @@ import numpy as np
 
 from downwind.case.editing.keys import NOT_CALCULATED
 from downwind.case.sources.types import source_type
+from downwind.files.dates import SHORT_MONTHS
 from downwind.geo.crs import unit_name
 from downwind.outputs.model_inputs import (
-    MONTHS,
     as_written,
     flat_settings,
     outlines,
@@ -136,7 +136,7 @@ def _surface(result: Result) -> DataTable:
         for ground, words, *values in surface_table(result).itertuples(index=False)
     ]
     note = "A weather file that gives its own Obukhov length keeps its own surface."
-    return DataTable("The ground by month.", ("Ground", *MONTHS), rows, note)
+    return DataTable("The ground by month.", ("Ground", *SHORT_MONTHS), rows, note)
 
 
 def _settings(settings: Mapping[str, Any]) -> DataTable:

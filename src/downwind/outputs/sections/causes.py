@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from downwind.arrays import Array
+from downwind.files.dates import SHORT_MONTHS
 from downwind.outputs.report.content import Block, DataTable, Paragraph
 from downwind.outputs.report.phrases import NONE, cut
 from downwind.results.result import Result
 
 MOST_FAILURES = 25
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _COVERED_PERCENT = 70
 _MOST_NAMED = 3
 
@@ -118,7 +118,7 @@ def _conditions(failure: xr.Dataset, with_calms: bool) -> dict[str, str]:
     if "month" in failure.dims:
         clock = [f"{hour:02d}" for hour in range(25)]
         row["Time of day"] = span("hour_ending", clock[:-1], [f"{hour} h" for hour in clock[1:]])
-        row["Months"] = _leading(failure["month_percent"], _MONTHS)
+        row["Months"] = _leading(failure["month_percent"], SHORT_MONTHS)
     row["Wind from"] = span("wind_from", sectors, sectors)
     row["Wind speed"] = _leading(failure["wind_speed_percent"])
     row["Class"] = _leading(failure["stability_class_percent"])

@@ -1,6 +1,5 @@
 """From the ``[manure]`` table to a chain of stages."""
 
-import calendar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -13,6 +12,7 @@ from downwind.case.dairy.manure import Manure, Plan
 from downwind.case.dairy.stages import ManureStage
 from downwind.case.model import Case
 from downwind.errors import InputError
+from downwind.files.dates import MONTHS, SHORT_MONTHS
 from downwind.livestock.chain import Chain, run_chain
 from downwind.livestock.excretion import Animal, Diet, excrete, gain_protein_kg_d, growth_energy_mj_d
 from downwind.livestock.factors import stage_defaults, stated_or_default
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
     from downwind.prepare.livestock.ration import RationModel
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 LEAST_HOURS_A_MONTH = 240
 
 # Treatment plants are described by what they remove; the chain knows these as losses.
@@ -74,7 +73,7 @@ class Farm:
         if typed and len(typed) == 1:
             return Climate(("year",), np.array(typed), (tuple(range(1, 13)),), rise)
         temperatures = np.array(typed) if typed else self._recorded_temperatures_c()
-        return Climate(MONTHS, temperatures, tuple((month,) for month in range(1, 13)), rise)
+        return Climate(SHORT_MONTHS, temperatures, tuple((month,) for month in range(1, 13)), rise)
 
     def _recorded_temperatures_c(self) -> Array:
         fix = "Add temperature_c, one value or twelve, or seasons to [manure]"
@@ -93,7 +92,7 @@ class Farm:
         known = np.isfinite(celsius)
         hours = np.bincount(month[known], minlength=12)
         if hours.min() < LEAST_HOURS_A_MONTH:
-            name = calendar.month_name[int(hours.argmin()) + 1]
+            name = MONTHS[int(hours.argmin())]
             raise self.case.error("manure", f"the weather has only {hours.min()} temperatures in {name}", fix)
         return np.bincount(month[known], celsius[known]) / hours
 
