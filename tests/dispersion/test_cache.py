@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from downwind.dispersion.kernel import area, jit
+from downwind.dispersion.kernel import coherent, jit
 from downwind.dispersion.similarity import march
 
 JIT = "from downwind.dispersion.kernel.jit import compiled, inlined\n"
@@ -42,7 +42,7 @@ def test_a_loop_is_compiled_again_when_any_of_its_sources_changes_and_only_then(
 
 
 def test_the_kernel_depends_on_its_helpers_and_on_no_scheme():
-    sources = {name.removeprefix("downwind.dispersion.") for name in jit._sources(area.__name__)}
+    sources = {name.removeprefix("downwind.dispersion.") for name in jit._sources(coherent.__name__)}
     assert {"kernel.functions", "kernel.lanes", "kernel.polygon", "kernel.jit", "tables"} <= sources
     assert not any(name.startswith(("isc3", "similarity")) for name in sources)
-    assert area.__name__ not in jit._sources(march.__name__)
+    assert coherent.__name__ not in jit._sources(march.__name__)

@@ -4,10 +4,12 @@ Receptors are taken a few neighbours at a time, so no hours × receptors array i
 receptor's values depend neither on its neighbours nor on the number of threads.
 """
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, Protocol
@@ -20,8 +22,10 @@ from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Vol
 from downwind.dispersion.kernel.lanes import WIDTH
 from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors, unpack
 
-_MOST_PACKS_A_STEP = 128
-_STEPS_A_TILE = 2
+_LEAST_PACKS, _MOST_PACKS = 4, 128
+_TILES_A_THREAD = 2
+# The kernels take many receptors at once, and the statistics a few, which stay in the processor's cache.
+_TILE_BYTES, _REDUCED_BYTES = 16 * 2**20, 2**20
 # Sorting a receptor into a pack of neighbours costs about as much as this many source-hours.
 _WORTH_SORTING = 200
 _KEPT_BYTES = 1000 * 2**20
@@ -42,9 +46,6 @@ class Plume(Protocol):
 
 class PlumeModel:
     """How a steady scheme makes its plumes."""
-
-    step_bytes = 2**20
-    """The size of the concentrations that a plume is asked to add at once."""
 
     def plume(self, release: Release, hours: Hours, height_m: float, losses: Losses) -> Plume:
         """Return a release's plume as receptors at a height see it."""
@@ -100,6 +101,7 @@ class SteadyField(Field):
         middles = [one.middle_m if isinstance(one, Area) else one.position_m for one in releases]
         self._middle_m = np.array(middles).mean(axis=0)
         self._kept: dict[Hashable, Plume] = {}
+        self._zeros: list[Array] = []
 
     def borrow(self, other: Field) -> None:
         """Take the other's plumes of every release that is the same, or that differs only in its place."""
@@ -131,15 +133,13 @@ class SteadyField(Field):
                 jobs = self._jobs(channels, float(height_m))
                 all_kept = self._keep(jobs, pool)
                 order = np.flatnonzero(points.height_m == height_m)
-                shared_out = -(-len(order) // (WIDTH * _STEPS_A_TILE * self.threads))
-                step = WIDTH * max(
-                    min(self.model.step_bytes // pack_bytes, shared_out, _MOST_PACKS_A_STEP), 1
-                )
-                size = min(_STEPS_A_TILE * step if all_kept else len(points), WIDTH * packs_each)
+                shared_out = -(-len(order) // (WIDTH * _TILES_A_THREAD * self.threads))
+                packs = min(max(_TILE_BYTES // pack_bytes, _LEAST_PACKS), shared_out, _MOST_PACKS)
+                size = WIDTH * min(packs if all_kept else len(points), packs_each)
                 if len(jobs) * len(self.hours) >= _WORTH_SORTING:
                     order = order[neighbours_together(points.position_m[order] - self._middle_m)]
                 tiles = [order[start : start + size] for start in range(0, len(order), size)]
-                work = partial(self._tile, jobs, points, len(channels), step, reducer)
+                work = partial(self._tile, jobs, points, len(channels), reducer)
                 for tile, rows in zip(tiles, _in_order(pool, work, tiles, 4 * self.threads), strict=True):
                     if not done:
                         result = np.empty((len(points), *rows.shape[1:]), rows.dtype)
@@ -155,20 +155,32 @@ class SteadyField(Field):
         return SteadyField(replace(self.scene, hours=hours, modelled=only, threads=1), self.model)
 
     def _tile(
-        self, jobs: list[_Job], points: Points, channels: int, step: int, reducer: Reducer, tile: IntArray
+        self, jobs: list[_Job], points: Points, channels: int, reducer: Reducer, tile: IntArray
     ) -> Array:
-        block = np.empty((len(tile), channels, len(self.hours)))
         packs = self.model.pack(points.take(tile))
-        at_once = step // WIDTH if all(job.key in self._kept for job in jobs) else len(packs)
-        out = np.zeros((min(at_once, len(packs)), *block.shape[1:], WIDTH))
+        shape = len(packs), channels, len(self.hours), WIDTH
+        zeros = self._borrow_zeros(math.prod(shape))
+        out = zeros[: math.prod(shape)].reshape(shape)
+        for job in jobs:
+            (self._kept.get(job.key) or job.build()).add(out, job.channels, job.rates, job.release, packs)
+        rows, at_once = [], max(_REDUCED_BYTES // out[0].nbytes, 1)
         for first in range(0, len(packs), at_once):
-            for job in jobs:
-                plume = self._kept.get(job.key) or job.build()
-                plume.add(out, job.channels, job.rates, job.release, packs[first : first + at_once])
-            unpack(out, block[first * WIDTH : (first + at_once) * WIDTH])
-        if (steps := self.scene.hours.steps_per_hour) > 1:
-            block = block.reshape(len(tile), channels, -1, steps).mean(axis=-1)
-        return reducer(block.swapaxes(0, 1), tile)
+            some = tile[first * WIDTH : (first + at_once) * WIDTH]
+            block = np.empty((len(some), channels, len(self.hours)))
+            unpack(out[first : first + at_once], block)
+            if (steps := self.scene.hours.steps_per_hour) > 1:
+                block = block.reshape(len(some), channels, -1, steps).mean(axis=-1)
+            rows.append(reducer(block.swapaxes(0, 1), some))
+        self._zeros.append(zeros)
+        return np.concatenate(rows)
+
+    def _borrow_zeros(self, count: int) -> Array:
+        """Unpacking leaves an array zero again, and using it twice is far quicker than mapping new memory."""
+        with suppress(IndexError):
+            if len(zeros := self._zeros.pop()) >= count:
+                return zeros
+        zeros = np.zeros(max(count, _TILE_BYTES // 8) + WIDTH)
+        return zeros[-zeros.ctypes.data // 8 % WIDTH :]  # So that a pack's hour fills whole cache lines.
 
     def _jobs(self, channels: Sequence[Channel], height_m: float) -> list[_Job]:
         jobs = []
@@ -195,13 +207,14 @@ class SteadyField(Field):
         if missing and sum(plume.nbytes for plume in self._kept.values()) > _KEPT_BYTES / 8:
             self._kept = {key: plume for key, plume in self._kept.items() if key in builds}
         held = sum(plume.nbytes for plume in self._kept.values())
-        for start in range(0, len(missing), self.threads):
-            if held > _KEPT_BYTES:
-                return False
-            keys = missing[start : start + self.threads]
-            self._kept.update(zip(keys, pool.map(lambda key: builds[key](), keys), strict=True))
-            held += sum(self._kept[key].nbytes for key in keys)
-        return True
+        building: deque[tuple[Hashable, Future[Plume]]] = deque()
+        while building or (missing and held <= _KEPT_BYTES):
+            while missing and held <= _KEPT_BYTES and len(building) <= self.threads:
+                building.append((missing[0], pool.submit(builds[missing.pop(0)])))
+            key, plume = building.popleft()
+            self._kept[key] = plume.result()
+            held += self._kept[key].nbytes
+        return not missing
 
 
 def _are_alike(one: Release, other: Release) -> bool:

@@ -1,16 +1,22 @@
 """A plume that the kernel calculates from a scheme's tables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.grouping import group_hours
 from downwind.dispersion.inputs import Area, Release
-from downwind.dispersion.kernel.area import add_area
-from downwind.dispersion.kernel.compact import add_compact
+from downwind.dispersion.kernel.batches import Batches, batches_of
+from downwind.dispersion.kernel.coherent import add_coherent
 from downwind.dispersion.kernel.meander import add_meander
 from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows
 
-_HOUR = np.dtype([("hour", "i8"), ("row", "i8"), ("scale", "f8"), ("meander_end", "i8")])
+_MEANDERING = np.dtype([("hour", "i8"), ("row", "i8"), ("scale", "f8"), ("end", "i8")])
+# A smaller share than this adds less, anywhere, than the coherent plume has at its reach.
+_LEAST_MEANDER = 1e-5
+_NODES_APART = 8
+# A source that emits in under this share of the hours gets batches of its own, if few others have.
+_PART_TIME, _MOST_SCHEDULES = 0.7, 4
 
 
 def _checked(table: Rows, rows: IntArray) -> Rows:
@@ -20,37 +26,61 @@ def _checked(table: Rows, rows: IntArray) -> Rows:
     return np.ascontiguousarray(table, np.float32)
 
 
+def _meandering_hours(tables: PlumeTables) -> np.ndarray:
+    """Return the hours, each with the node at which its meander has died away, as in most it soon does."""
+    hours = np.zeros(len(tables.scale), _MEANDERING)
+    hours["hour"], hours["row"], hours["scale"] = np.arange(len(hours)), tables.vertical_row, tables.scale
+    if tables.meander is not None:
+        felt = tables.meander[:, ::_NODES_APART] > _LEAST_MEANDER * tables.vertical[:, ::_NODES_APART]
+        hours["end"] = (felt * np.arange(2, felt.shape[1] + 2)).max(axis=1)[
+            tables.vertical_row
+        ] * _NODES_APART
+    return hours
+
+
 class TabledPlume:
     """Serves every release that shares the tables, whatever its place and outline."""
 
     def __init__(self, tables: PlumeTables, wind_from_deg: Array) -> None:
-        self._lateral = _checked(tables.inverse_sigma_y, tables.lateral_row)
-        self._vertical = _checked(tables.vertical, tables.vertical_row)
-        self._meander = None if tables.meander is None else _checked(tables.meander, tables.vertical_row)
-        order, self._groups = group_hours(wind_from_deg, tables.lateral_row, tables.vertical_row)
-        self._hours_in_time = hours = np.zeros(len(order), _HOUR)
-        hours["hour"], hours["row"], hours["scale"] = np.arange(len(order)), tables.vertical_row, tables.scale
-        if self._meander is not None:
-            # In most hours the meander dies away within a short distance.
-            hours["meander_end"] = (len(DISTANCES_M) - np.argmax(self._meander[:, ::-1] > 0, axis=1))[
-                hours["row"]
-            ]
-        self._hours = hours[order]
+        self._tables = replace(
+            tables,
+            inverse_sigma_y=_checked(tables.inverse_sigma_y, tables.lateral_row),
+            vertical=_checked(tables.vertical, tables.vertical_row),
+            meander=None if tables.meander is None else _checked(tables.meander, tables.vertical_row),
+        )
+        self._wind_from_deg, self._meandering = wind_from_deg, _meandering_hours(tables)
+        self._every_hour = self._in_order(np.arange(len(wind_from_deg)))
+        self._some_hours: dict[bytes, tuple[Batches, np.ndarray]] = {}
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
-        return sum(value.nbytes for value in vars(self).values() if isinstance(value, np.ndarray))
+        held = *vars(self._tables).values(), *self._every_hour[0]
+        return sum(value.nbytes for value in held if isinstance(value, np.ndarray))
+
+    def _in_order(self, hours: IntArray) -> tuple[Batches, np.ndarray]:
+        meandering = self._meandering[hours]
+        return batches_of(self._tables, self._wind_from_deg, hours), meandering[meandering["end"] > 0]
+
+    def _while_emitting(self, rates: Array) -> tuple[Batches, np.ndarray]:
+        """Return the hours for each kernel, without those in which a part-time source is idle."""
+        emitting = rates.any(axis=0)
+        if not 0 < np.count_nonzero(emitting) < _PART_TIME * rates.shape[1]:
+            return self._every_hour
+        key = np.packbits(emitting).tobytes()
+        if key not in self._some_hours and len(self._some_hours) < _MOST_SCHEDULES:
+            self._some_hours[key] = self._in_order(np.flatnonzero(emitting))
+        return self._some_hours.get(key, self._every_hour)
 
     def add(self, out: Array, channels: IntArray, rates: Array, release: Release, packs: Array) -> None:
         """Add a release's concentrations at packs of receptors to ``out``."""
-        tables = self._groups, self._hours, self._lateral, self._vertical
         if isinstance(release, Area):
             middle, rates = release.middle_m, rates / release.area_m2
             vertices = np.ascontiguousarray(release.vertices_m - middle)
-            add_area(out, channels, rates, packs, middle, vertices, *tables)
         else:
-            middle, vertices = np.array(release.position_m, float), np.empty((0, 2))
-            add_compact(out, channels, rates, packs, middle, *tables)
-        if self._meander is not None:
-            add_meander(out, channels, rates, packs, middle, vertices, self._hours_in_time, self._meander)
+            middle, vertices = np.array(release.position_m, float), np.zeros((1, 2))
+        common, tables = (out, channels, rates, packs, middle, vertices), self._tables
+        batches, meandering = self._while_emitting(rates)
+        add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical, np.dtype(tables.precision))
+        if tables.meander is not None:
+            add_meander(*common, meandering, tables.meander)

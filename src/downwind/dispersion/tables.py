@@ -44,3 +44,5 @@ class PlumeTables:
     """Each hour's factor, such as 1/u."""
     meander: Rows | None = None
     """Like ``vertical``, for the share of the plume that spreads evenly round the compass."""
+    precision: type[np.floating] = np.float64
+    """That of the kernel's sums. Single precision is twice as quick, and rounds to a few parts in 100,000."""

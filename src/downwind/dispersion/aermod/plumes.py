@@ -34,8 +34,6 @@ _HOURS_AT_ONCE = 256
 class AermodPlumes(PlumeModel):
     """Works out the air once, for all the releases in it."""
 
-    step_bytes = 8 * 2**20  # The kernel goes hour by hour, and each hour's air should serve many receptors.
-
     def __init__(self, scene: Scene) -> None:
         self._population, self._tip_downwash = (
             scene.options.get("population"),

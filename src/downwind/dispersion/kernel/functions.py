@@ -9,14 +9,12 @@ from downwind.dispersion.kernel.jit import inlined
 from downwind.dispersion.kernel.lanes import (
     WIDTH,
     Lanes,
-    anywhere,
-    every,
     floor,
     gather,
     greater,
+    is_single,
     lesser,
     load,
-    magnitude,
     octaves,
     store,
     two_to_the,
@@ -36,7 +34,8 @@ _octave, _step = np.divmod(
 FINE_DISTANCES_M: Array = 2.0 ** (_LOWEST_OCTAVE + _octave) * (1 + _step / _STEPS_PER_OCTAVE)
 _FINE_POSITIONS = np.clip(1 + NODES_PER_E_FOLD * np.log(FINE_DISTANCES_M), 1.0, len(DISTANCES_M) - 3.0)[None]
 
-_EXPONENTIAL = np.array([1 / math.factorial(order) for order in range(10)])
+# The terms are tuples, which the compiler takes as constants.
+_EXPONENTIAL = tuple(1 / math.factorial(order) for order in range(10))
 
 
 def _normal_polynomial(terms: int) -> Array:
@@ -50,17 +49,21 @@ def _normal_polynomial(terms: int) -> Array:
     return np.linalg.solve(np.vander(nodes, increasing=True), values)
 
 
-_NORMAL = _normal_polynomial(16)
+_NORMAL = tuple(_normal_polynomial(16).tolist())
 
 
 @inlined
-def _polynomial(coefficients: Array, x: Lanes) -> Lanes:
-    """Sum an even number of terms, as two chains that the processor can work on together."""
-    square, last = x * x, len(coefficients) - 2
-    even, odd = every(coefficients[last]), every(coefficients[last + 1])
-    for order in range(last - 2, -1, -2):
-        even, odd = even * square + coefficients[order], odd * square + coefficients[order + 1]
-    return even + odd * x
+def _eight_terms(terms: tuple[float, ...], x: Lanes) -> Lanes:
+    """Sum a polynomial in short chains, which the processor can work on together."""
+    square = x * x
+    low = terms[0] + terms[1] * x + square * (terms[2] + terms[3] * x)
+    return low + square * square * (terms[4] + terms[5] * x + square * (terms[6] + terms[7] * x))
+
+
+@inlined
+def _eighth_power(x: Lanes) -> Lanes:
+    fourth = (x * x) * (x * x)
+    return fourth * fourth
 
 
 @inlined
@@ -68,17 +71,20 @@ def falling_exponential(exponent: Lanes) -> Lanes:
     """Return exp(−exponent) for an exponent of 0 or more; 0 beyond 50, as in ISC3."""
     bounded = lesser(exponent, _FAINTEST_EXPONENT)
     halvings = floor(bounded * (1 / math.log(2)) + 0.5)
-    value = _polynomial(_EXPONENTIAL, halvings * math.log(2) - bounded) * two_to_the(0 - halvings)
-    return where(exponent < _FAINTEST_EXPONENT, value, 0.0)
+    rest = halvings * math.log(2) - bounded
+    value = _eight_terms(_EXPONENTIAL, rest)
+    if not is_single(rest):
+        value += _eighth_power(rest) * (_EXPONENTIAL[8] + _EXPONENTIAL[9] * rest)
+    return where(exponent < _FAINTEST_EXPONENT, value * two_to_the(0 - halvings), 0.0)
 
 
 @inlined
 def normal_share(sigmas: Lanes) -> Lanes:
     """Return the standard normal distribution function less a half: exactly ±½ beyond the plume's reach."""
-    if not anywhere(magnitude(sigmas) < REACH_SIGMAS):
-        return where(sigmas > 0, 0.5, -0.5)
-    share = sigmas * _polynomial(_NORMAL, sigmas * sigmas * (2 / REACH_SIGMAS**2) - 1)
-    return where(sigmas >= REACH_SIGMAS, 0.5, where(sigmas <= -REACH_SIGMAS, -0.5, share))
+    square = sigmas * sigmas
+    x = square * (2 / REACH_SIGMAS**2) - 1
+    per_sigma = _eight_terms(_NORMAL, x) + _eighth_power(x) * _eight_terms(_NORMAL[8:], x)
+    return greater(lesser(where(square < REACH_SIGMAS**2, sigmas * per_sigma, sigmas), 0.5), -0.5)
 
 
 @inlined
@@ -113,15 +119,6 @@ def cubic_weights(t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Return Lagrange's weights on the nodes before, at, after and second after a fraction of a step."""
     inner, outer = t * (t - 1) * (1 / 6), (t + 1) * (t - 2) * 0.5
     return inner * (2 - t), outer * (t - 1), 0 - outer * t, inner * (t + 1)
-
-
-@inlined
-def weighted_sum(weights: Array, table: Rows, row: int, first: int, end: int) -> Lanes:
-    """Sum part of a row with weights by (node, lane). It stops at 0, as a tail can undershoot."""
-    total = every(0.0)
-    for node in range(first, end):
-        total += load(weights, node * WIDTH) * table[np.uint64(row), np.uint64(node)]
-    return greater(total, 0.0)
 
 
 @inlined

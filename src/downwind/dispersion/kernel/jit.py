@@ -33,8 +33,11 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a step of such a loop into its callers."""
-    return cast(Function, _jit(function, forceinline=True, no_cfunc_wrapper=True, no_cpython_wrapper=True))
+    """Compile a step of such a loop into its callers. It may make arrays only if it returns one."""
+    # Otherwise every array that it is handed would have its references counted, in the innermost loops.
+    makes_arrays = "ndarray" in repr(function.__annotations__.get("return"))
+    options = {"forceinline": True, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(Function, _jit(function, _nrt=makes_arrays, **options))
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:

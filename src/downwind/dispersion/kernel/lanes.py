@@ -1,8 +1,8 @@
-"""A value for each of sixteen receptors, which compiled code treats as one number.
+"""A value for each of sixteen receptors, winds or hours, which compiled code treats as one number.
 
 The compiler will not reliably turn loops over a few receptors into vector instructions, so this type
 asks for them outright. LLVM maps it onto whatever the processor has. Every lane goes through the same
-operations, so a receptor's result does not depend on its neighbours.
+operations, so its result does not depend on the others.
 
 Lanes hold float64 or, from ``single``, float32, which is twice as quick. The two do not mix.
 """
@@ -154,6 +154,21 @@ anywhere = _unary(
 
 
 @intrinsic
+def like(context: Any, lanes: Any, value: Any) -> Any:
+    """Return a value as lanes of the same precision as others."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _converted(builder, _spread(context, builder, lanes, value, arguments[1]), _STORED_AS[lanes])
+
+    return lanes(lanes, value), generate
+
+
+is_single = intrinsic(
+    lambda context, lanes: (types.boolean(lanes), lambda *_: ir.IntType(1)(int(lanes is _SINGLES)))
+)
+
+
+@intrinsic
 def where(context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """Choose between two values in each lane."""
     signature = _kind(chosen, otherwise)(mask, chosen, otherwise)
@@ -213,6 +228,20 @@ def store(context: Any, array: Any, offset: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(array, types.intp, _kind(value)), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def prefetch(context: Any, array: Any, offset: Any) -> Any:
+    """Have the processor start fetching the part of a contiguous array that holds an element."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # Data, into the second cache.
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp), generate) if array.layout == "C" else None
 
 
 @intrinsic

@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.kernel.functions import accumulate, cubic_weights, weighted_sum
+from downwind.dispersion.kernel.functions import accumulate, cubic_weights
 from downwind.dispersion.kernel.jit import compiled, inlined
-from downwind.dispersion.kernel.lanes import WIDTH, anywhere, load, magnitude
+from downwind.dispersion.kernel.lanes import WIDTH, Lanes, anywhere, every, greater, load, magnitude, single
 from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import area_within, distance_range
 from downwind.dispersion.tables import NEAREST_M, NODES_PER_E_FOLD, Rows
@@ -19,7 +19,7 @@ _FEWEST_RINGS = 12
 
 
 @inlined
-def _add_at(weights: Array, lane: int, radius_m: float, amount: float) -> None:
+def _add_at(weights: Rows, lane: int, radius_m: float, amount: float) -> None:
     """Weigh the nodes round a radius for an amount of source that is spread round that circle."""
     position = min(1 + NODES_PER_E_FOLD * math.log(radius_m), len(weights) - 3.0)
     node = int(position)
@@ -29,7 +29,7 @@ def _add_at(weights: Array, lane: int, radius_m: float, amount: float) -> None:
 
 
 @inlined
-def _add_rings(weights: Array, lane: int, vertices: Array, x: float, y: float) -> None:
+def _add_rings(weights: Rows, lane: int, vertices: Array, x: float, y: float) -> None:
     """Cut the polygon into rings round the receptor, and weigh each by its exact area."""
     nearest, farthest = distance_range(vertices, x, y)
     on_source = area_within(vertices, x, y, nearest) > nearest * nearest
@@ -45,6 +45,18 @@ def _add_rings(weights: Array, lane: int, vertices: Array, x: float, y: float) -
         inner, covered = inner * growth, area
 
 
+@inlined
+def _weighted_sum(weights: Rows, pack: int, table: Rows, row: int, first: int, end: int) -> Lanes:
+    """Sum part of a row with a pack's weights. It stops at 0, as a tail can undershoot."""
+    even = odd = single(0.0)
+    # The two chains start from an even node, so that a receptor's rounding owes nothing to its neighbours.
+    for node in range(first - first % 2, end, 2):
+        place = (pack * weights.shape[1] + node) * WIDTH
+        even += load(weights, place) * table[np.uint64(row), np.uint64(node)]
+        odd += load(weights, place + WIDTH) * table[np.uint64(row), np.uint64(node + 1)]
+    return every(greater(even + odd, 0.0))
+
+
 @compiled
 def add_meander(
     out: Array,
@@ -56,20 +68,24 @@ def add_meander(
     hours: np.ndarray,
     meander: Rows,
 ) -> None:
-    """Add the meandering share to ``out``: of a polygon about ``middle``, or without vertices of a point."""
+    """Add the meandering share to ``out``: of a polygon about ``middle``, or of one vertex."""
+    nodes = meander.shape[1]
+    weights, spans = np.zeros((len(packs), nodes, WIDTH), np.float32), np.zeros((len(packs), 2), np.int64)
     for pack in range(len(packs)):
-        weights = np.zeros((meander.shape[1], WIDTH))
         for lane in range(WIDTH):
             x, y = packs[pack, EAST, lane] - middle[0], packs[pack, NORTH, lane] - middle[1]
-            if len(vertices):
-                _add_rings(weights, lane, vertices, x, y)
+            if len(vertices) > 1:
+                _add_rings(weights[pack], lane, vertices, x, y)
             elif math.hypot(x, y) >= NEAREST_M:
-                _add_at(weights, lane, math.hypot(x, y), 1.0)
-        first, end = 0, 0
-        for node in range(len(weights)):
-            if anywhere(magnitude(load(weights, node * WIDTH)) > 0):
-                first, end = first if end else node, node + 1
-        for hour in hours:
-            if first < hour.meander_end:
-                value = weighted_sum(weights, meander, hour.row, first, min(end, hour.meander_end))
+                _add_at(weights[pack], lane, math.hypot(x, y), 1.0)
+        for node in range(nodes):
+            if anywhere(magnitude(load(weights, (pack * nodes + node) * WIDTH)) > 0):
+                spans[pack, 0], spans[pack, 1] = spans[pack, 0] if spans[pack, 1] else node, node + 1
+    # Each hour's row serves every pack while it is in the processor's cache.
+    for index in range(len(hours)):
+        hour = hours[index]
+        for pack in range(len(packs)):
+            first, end = spans[pack, 0], min(spans[pack, 1], hour.end)
+            if first < end:
+                value = _weighted_sum(weights, pack, meander, hour.row, first, end)
                 accumulate(out, pack, hour.hour, channels, rates, value * hour.scale)

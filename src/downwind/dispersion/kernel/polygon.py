@@ -13,6 +13,20 @@ _THINNEST_M = 1e-7
 
 
 @inlined
+def turn_to_wind(
+    vertices: Array, east: float, north: float, along: Array, across: Array
+) -> tuple[float, float, float]:
+    """Put the corners' places upwind and to the left in the arrays, and return the extremes of each side."""
+    farthest, leftmost, rightmost = -math.inf, math.inf, -math.inf
+    for corner in range(len(vertices)):
+        along[corner] = -(vertices[corner, 0] * east + vertices[corner, 1] * north)
+        across[corner] = vertices[corner, 1] * east - vertices[corner, 0] * north
+        farthest = max(farthest, along[corner])
+        leftmost, rightmost = min(leftmost, across[corner]), max(rightmost, across[corner])
+    return farthest, leftmost, rightmost
+
+
+@inlined
 def sort_along_wind(along: Array, order: np.ndarray) -> None:
     """Reorder the corners' indices by insertion, which is quick as the wind turns a little at a time."""
     for place in range(1, len(order)):

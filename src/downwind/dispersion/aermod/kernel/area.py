@@ -32,7 +32,7 @@ from downwind.dispersion.kernel.lanes import (
     single,
     where,
 )
-from downwind.dispersion.kernel.polygon import slice_polygon, sort_along_wind
+from downwind.dispersion.kernel.polygon import slice_polygon, sort_along_wind, turn_to_wind
 from downwind.dispersion.tables import NEAREST_M, Rows
 
 _FIRST_WIDTH_M = 8.0
@@ -60,18 +60,6 @@ def _next_break(plume: Any, downwind: Lanes, start: Lanes) -> Lanes:
 def _is_rough(crosswind: Cubic, x: Lanes) -> Mask:
     """Say where a cell holds a jump or a steep onset, of a size that matters."""
     return (magnitude(crosswind[3]) > _ROUGH * crosswind[0]) & (magnitude(crosswind[3]) * x > _MATTERS_S_M)
-
-
-@inlined
-def _turn(vertices: Array, plume: Any, along: Array, across: Array) -> tuple[float, float, float]:
-    """Put the corners' places upwind and to the left in the arrays, and return the extremes of each side."""
-    farthest, leftmost, rightmost = -math.inf, math.inf, -math.inf
-    for corner in range(len(vertices)):
-        along[corner] = -(vertices[corner, 0] * plume.east + vertices[corner, 1] * plume.north)
-        across[corner] = vertices[corner, 1] * plume.east - vertices[corner, 0] * plume.north
-        farthest = max(farthest, along[corner])
-        leftmost, rightmost = min(leftmost, across[corner]), max(rightmost, across[corner])
-    return farthest, leftmost, rightmost
 
 
 @inlined
@@ -107,7 +95,7 @@ def add_area(
     order, open_edges, pieces = np.arange(corners), np.empty(corners, np.int64), np.empty((corners, 6))
     for hour in range(len(plumes)):
         plume, air, count = plumes[hour], profiles[hour], 0
-        farthest, leftmost, rightmost = _turn(vertices, plume, along, across)
+        farthest, leftmost, rightmost = turn_to_wind(vertices, plume.east, plume.north, along, across)
         for pack in range(len(packs) if emits(rates, hour) else 0):
             downwind, aside = in_the_wind(packs, pack, plume)
             felt = downwind + farthest > NEAREST_M

@@ -1,0 +1,86 @@
+"""Hours in batches of sixteen similar winds, as the kernel takes them.
+
+A wind is a direction with a row of σy. It serves one or more vertical rows, and each row one or more hours.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from downwind.arrays import Array, IntArray
+from downwind.dispersion.grouping import distinct
+from downwind.dispersion.kernel.lanes import WIDTH
+from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows
+
+CELL_STEPS = 6
+"""A cell of upwind distance is this many steps of the tables long."""
+CELLS = (len(DISTANCES_M) - 2) // CELL_STEPS
+CELL_ENDS_M: Array = DISTANCES_M[1::CELL_STEPS][: CELLS + 1].copy()
+
+_HOUR = np.dtype([("hour", "i8"), ("layer", "i4"), ("lane", "i4"), ("scale", "f8")])
+# A wind with more vertical rows than this takes several lanes, so that the kernel's work space stays small.
+_MOST_LAYERS = 64
+# The winds of a narrow sector are shared among a few batches by their plumes' widths, at about 1 km.
+_WINDS_A_SECTOR, _WIDEST_SECTOR_DEG, _SORTING_CELL = 8 * WIDTH, 24, 55
+
+
+class Batches(NamedTuple):
+    """A batch has a lane for each wind, and its nth layer holds each wind's nth vertical row."""
+
+    east: Array
+    """By (batch, lane), the unit vector along which the wind blows."""
+    north: Array
+    narrowness: Rows
+    """By (batch, cell, lane), 1/σy at the cell's far end."""
+    lateral_start: Array
+    """By (batch, lane), where the wind's row starts in the flattened table."""
+    vertical_start: Array
+    """The same by (layer, lane), for the layers of one batch after another."""
+    first_layer: IntArray
+    """Where each batch starts among those, and where the last ends."""
+    hours: np.ndarray
+    first_hour: IntArray
+
+
+def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> Batches:
+    """Return some of a plume's hours in batches. How they are shared out changes no result."""
+    examples, of_hour = distinct(
+        wind_from_deg[wanted], tables.lateral_row[wanted], tables.vertical_row[wanted]
+    )
+    with_row = wanted[examples]
+    direction, lateral_row = wind_from_deg[with_row], tables.lateral_row[with_row]
+    is_new = np.r_[True, (np.diff(direction) != 0) | (np.diff(lateral_row) != 0)]
+    index = np.arange(len(with_row))
+    layer = (index - np.maximum.accumulate(index * is_new)) % _MOST_LAYERS
+    first, wind = np.flatnonzero(layer == 0), np.cumsum(layer == 0) - 1
+
+    at_ends = np.ascontiguousarray(tables.inverse_sigma_y[:, 1 + CELL_STEPS :: CELL_STEPS][:, :CELLS])
+    sector = direction[first] // min(360 * _WINDS_A_SECTOR / len(first), _WIDEST_SECTOR_DEG)
+    # Every other sector runs from narrow to wide, so that a batch that straddles two is still of one kind.
+    order = np.lexsort((at_ends[lateral_row[first], _SORTING_CELL] * (sector % 2 - 0.5), sector))
+    # Within a batch, winds of one direction stand together, and share the slicing of a polygon.
+    order = order[np.lexsort((order, np.arange(len(order)) // WIDTH))]
+    batch, lane = np.divmod(np.argsort(order)[wind], WIDTH)
+    # The last wind fills any spare lanes.
+    in_lane = first[np.pad(order, (0, -len(order) % WIDTH), "edge").reshape(-1, WIDTH)]
+
+    layers = np.zeros(len(in_lane), np.int64)
+    np.maximum.at(layers, batch, layer + 1)
+    first_layer = np.r_[0, np.cumsum(layers)]
+    vertical_row = np.zeros((first_layer[-1], WIDTH))
+    vertical_row[first_layer[batch] + layer, lane] = tables.vertical_row[with_row]
+
+    hours = np.zeros(len(of_hour), _HOUR)
+    hours["hour"], hours["scale"] = wanted, tables.scale[wanted]
+    hours["layer"], hours["lane"] = layer[of_hour], lane[of_hour]
+    angle, nodes = np.radians(direction[in_lane]), float(len(DISTANCES_M))
+    return Batches(
+        -np.sin(angle),
+        -np.cos(angle),
+        np.ascontiguousarray(at_ends[lateral_row[in_lane]].swapaxes(1, 2)),
+        nodes * lateral_row[in_lane].astype(float),
+        nodes * vertical_row,
+        first_layer,
+        hours[np.lexsort((of_hour, batch[of_hour]))],
+        np.r_[0, np.cumsum(np.bincount(batch[of_hour]))],
+    )

@@ -1,0 +1,77 @@
+"""The kernel's batches of winds, and its single precision."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plumes import concentrations, field_of, hours_of, points_at, random_hours, random_polygon
+
+from downwind.dispersion.engine import PlumeModel
+from downwind.dispersion.field import Channel
+from downwind.dispersion.inputs import Area, Volume
+from downwind.dispersion.isc3.options import Isc3Options
+from downwind.dispersion.isc3.plumes import area_tables
+from downwind.dispersion.tabled import TabledPlume
+
+DITCH = np.array([[-1000, 0], [1000, 0], [1000, 0.2], [-1000, 0.2]])
+PUDDLE = np.array([[0, 0], [0.1, 0], [0.1, 0.1], [0, 0.1]])
+
+
+class InSinglePrecision(PlumeModel):
+    def plume(self, release, hours, height_m, losses):
+        tables = area_tables(Area(PUDDLE), hours, height_m, losses, Isc3Options())
+        return TabledPlume(replace(tables, precision=np.float32), hours.wind_from_deg)
+
+
+def in_single_precision(release, hours, points, threads=1):
+    return field_of([release], hours, InSinglePrecision(), threads).hourly(
+        points, [Channel(np.ones((1, 1)))]
+    )[0]
+
+
+def scattered(random):
+    return points_at(random.normal(0, 1, (48, 2)) * np.geomspace(20, 15_000, 48)[:, None])
+
+
+@pytest.mark.parametrize("shape", [0, 1, 2, 3, 4, 5, "ditch", "puddle"])
+def test_single_precision_only_rounds_however_thin_the_source(shape):
+    random = np.random.default_rng(shape if isinstance(shape, int) else 9)
+    area = Area({"ditch": DITCH, "puddle": PUDDLE}.get(shape, random_polygon(random)))
+    hours, points = random_hours(random, 400), scattered(random)
+    want, got = concentrations(area, hours, points), in_single_precision(area, hours, points)
+    assert (want.max(axis=1) > 0).all()
+    assert (abs(got - want) <= 2e-4 * want.max(axis=1, keepdims=True)).all()
+    np.testing.assert_array_equal(
+        in_single_precision(area, hours, points.take(slice(0, None, 5)), 3), got[::5]
+    )
+
+
+def test_a_point_from_the_tables_is_the_plume_that_isc3_works_out_directly():
+    random, point = np.random.default_rng(4), Volume((30.0, -10.0), 0.0)
+    hours, points = random_hours(random, 400), scattered(random).take(slice(16, None))
+    want = concentrations(point, hours, points)
+    assert (
+        abs(in_single_precision(point, hours, points) - want) <= 2e-3 * want.max(axis=1, keepdims=True)
+    ).all()
+
+
+def test_an_hour_owes_nothing_to_the_others_in_its_batch():
+    random = np.random.default_rng(5)
+    # One wind has more lids than a lane holds.
+    hours = hours_of(3.0, np.r_[[90] * 150, random.uniform(0, 360, 50)], 2, random.uniform(30, 400, 200))
+    area, points = Area(random_polygon(random)), scattered(random)
+    together = concentrations(area, hours, points)
+    for hour in random.choice(200, 12):
+        alone = concentrations(area, hours.take([hour]), points)[:, 0]
+        assert alone.max() > 0
+        np.testing.assert_allclose(together[:, hour], alone, rtol=1e-12, atol=1e-15 * alone.max())
+
+
+def test_a_part_time_source_gives_its_full_plume_while_it_emits():
+    random = np.random.default_rng(6)
+    area, hours, points = Area(random_polygon(random)), random_hours(random, 200), scattered(random)
+    emitting = 1.0 * (random.random(200) < 0.2)
+    field = field_of([area], hours, InSinglePrecision())
+    whole, part = (field.hourly(points, [Channel(rates[None])])[0] for rates in (np.ones(1), emitting))
+    assert part.max() > 0
+    np.testing.assert_array_equal(part, whole * emitting)
