@@ -11,7 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from downwind.outputs.figures.lettering import shorten, width_pt
 from downwind.outputs.figures.style import (
@@ -32,7 +32,7 @@ _COLOURS = colormaps["viridis_r"].resampled(48)
 _CELL = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 # The layout is fixed, in points, since matplotlib's own takes longer than drawing all the panels.
-_TOP_PT, _PANEL_PT, _GAP_PT, _BOTTOM_PT = 34, 73, 22, 32
+_TOP_PT, _PANEL_PT, _GAP_PT, _BOTTOM_PT = 34, 72, 21, 32
 _RANKED_END_PT, _HOURS_PT, _BAR_PT = 206, (241, 409), (427, 435)
 
 
@@ -98,9 +98,12 @@ def _draw_ranked(axes: Axes, percent: np.ndarray, values: np.ndarray, threshold:
     low, high = min(ends) / 30, 2 * max(ends)
     axes.set(xscale="log", yscale="log", xlim=(_SHARES[0], _SHARES[-1]), ylim=(low, high))
     axes.minorticks_off()  # They take longer to draw than all the rest.
+    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.plot(np.maximum(percent, _SHARES[0]), values, color=PALETTE[0], linewidth=1.4)
     if threshold:
         axes.axhline(threshold, color=GREY, linestyle="--", linewidth=0.8)
+    if high < 100 * low:  # Such a range may hold a single power of ten.
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=9))
     ticks = [tick for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
     numbers = list(map(number_label, ticks))
     axes.set_yticks(ticks, numbers)

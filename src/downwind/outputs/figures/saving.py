@@ -7,7 +7,7 @@ from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
@@ -62,10 +62,10 @@ def _write(figure: Figure, file: Path) -> None:
     if suffix == "png":
         # savefig would draw a figure twice to lay it out.
         figure.set_dpi(DPI)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
+        renderer = RendererAgg(*figure.canvas.get_width_height(), DPI)
+        figure.draw(renderer)
         figure.set_layout_engine(None)
-        file.write_bytes(_png(np.asarray(canvas.buffer_rgba())))
+        file.write_bytes(_png(np.asarray(renderer.buffer_rgba())))
     else:
         figure.savefig(content := BytesIO(), format=suffix, dpi=DPI, metadata=_UNDATED[suffix])
         file.write_bytes(content.getvalue())

@@ -86,9 +86,11 @@ def _serve() -> None:
     """Write files until the input ends. A fault ends the process, and the parent meets it for itself."""
     jobs, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
-    gc.set_threshold(1_000_000)
+    gc.disable()  # Imports make many objects and no garbage.
     for module in ("downwind.outputs.figures.saving", "matplotlib.backends.backend_pdf"):
         import_module(module)  # while the parent draws its first figure
+    gc.freeze()
+    gc.enable()
     opened = lru_cache(1)(pickle.loads)
     with suppress(EOFError):
         while True:
@@ -97,7 +99,6 @@ def _serve() -> None:
             write(content, file)
             answers.write(_WRITTEN)
             answers.flush()
-    gc.freeze()  # Tidying up at exit would keep the parent waiting.
 
 
 if __name__ == "__main__":
