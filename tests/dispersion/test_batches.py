@@ -9,24 +9,35 @@ from plumes import concentrations, field_of, hours_of, points_at, random_hours, 
 from downwind.dispersion.engine import PlumeModel
 from downwind.dispersion.field import Channel
 from downwind.dispersion.inputs import Area, Volume
-from downwind.dispersion.isc3.options import Isc3Options
-from downwind.dispersion.isc3.plumes import area_tables
+from downwind.dispersion.isc3.curves import sigma_y, sigma_z
 from downwind.dispersion.tabled import TabledPlume
+from downwind.dispersion.tables import DISTANCES_M, ROOT_DISTANCES_M, PlumeTables, values_at
 
 DITCH = np.array([[-1000, 0], [1000, 0], [1000, 0.2], [-1000, 0.2]])
 PUDDLE = np.array([[0, 0], [0.1, 0], [0.1, 0.1], [0, 0.1]])
 
 
-class InSinglePrecision(PlumeModel):
+class SmoothPlumes(PlumeModel):
+    """The urban curves, which have no joints, with no lid: as roots, or as the values of those roots."""
+
+    def __init__(self, as_roots):
+        self.as_roots = as_roots
+
     def plume(self, release, hours, height_m, losses):
-        tables = area_tables(Area(PUDDLE), hours, height_m, losses, Isc3Options())
-        return TabledPlume(replace(tables, precision=np.float32), hours.wind_from_deg)
+        classes = np.arange(6)[:, None]
+        tables = [
+            (1 / spread(ROOT_DISTANCES_M, classes, True) ** 0.25).astype(np.float32)
+            for spread in (sigma_y, sigma_z)
+        ]
+        if not self.as_roots:
+            tables = [values_at(table, np.arange(len(DISTANCES_M))) for table in tables]
+        row, scale = hours.stability_index, np.sqrt(2 / np.pi) / hours.wind_speed_m_s
+        return TabledPlume(PlumeTables(tables[0], row, tables[1], row, scale), hours.wind_from_deg)
 
 
-def in_single_precision(release, hours, points, threads=1):
-    return field_of([release], hours, InSinglePrecision(), threads).hourly(
-        points, [Channel(np.ones((1, 1)))]
-    )[0]
+def from_tables(release, hours, points, as_roots=True, threads=1, rates=(1.0,)):
+    field = field_of([release], hours, SmoothPlumes(as_roots), threads)
+    return field.hourly(points, [Channel(np.array([rates]))])[0]
 
 
 def scattered(random):
@@ -38,21 +49,20 @@ def test_single_precision_only_rounds_however_thin_the_source(shape):
     random = np.random.default_rng(shape if isinstance(shape, int) else 9)
     area = Area({"ditch": DITCH, "puddle": PUDDLE}.get(shape, random_polygon(random)))
     hours, points = random_hours(random, 400), scattered(random)
-    want, got = concentrations(area, hours, points), in_single_precision(area, hours, points)
+    want, got = from_tables(area, hours, points, as_roots=False), from_tables(area, hours, points)
     assert (want.max(axis=1) > 0).all()
     assert (abs(got - want) <= 2e-4 * want.max(axis=1, keepdims=True)).all()
     np.testing.assert_array_equal(
-        in_single_precision(area, hours, points.take(slice(0, None, 5)), 3), got[::5]
+        from_tables(area, hours, points.take(slice(0, None, 5)), threads=3), got[::5]
     )
 
 
 def test_a_point_from_the_tables_is_the_plume_that_isc3_works_out_directly():
     random, point = np.random.default_rng(4), Volume((30.0, -10.0), 0.0)
     hours, points = random_hours(random, 400), scattered(random).take(slice(16, None))
-    want = concentrations(point, hours, points)
-    assert (
-        abs(in_single_precision(point, hours, points) - want) <= 2e-3 * want.max(axis=1, keepdims=True)
-    ).all()
+    hours, points = replace(hours, mixing_height_m=np.full(400, 1e6)), replace(points, height_m=np.zeros(32))
+    want = concentrations(point, hours, points, urban=True)
+    assert (abs(from_tables(point, hours, points) - want) <= 2e-3 * want.max(axis=1, keepdims=True)).all()
 
 
 def test_an_hour_owes_nothing_to_the_others_in_its_batch():
@@ -71,7 +81,6 @@ def test_a_part_time_source_gives_its_full_plume_while_it_emits():
     random = np.random.default_rng(6)
     area, hours, points = Area(random_polygon(random)), random_hours(random, 200), scattered(random)
     emitting = 1.0 * (random.random(200) < 0.2)
-    field = field_of([area], hours, InSinglePrecision())
-    whole, part = (field.hourly(points, [Channel(rates[None])])[0] for rates in (np.ones(1), emitting))
+    whole, part = from_tables(area, hours, points), from_tables(area, hours, points, rates=emitting)
     assert part.max() > 0
     np.testing.assert_array_equal(part, whole * emitting)

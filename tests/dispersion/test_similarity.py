@@ -14,7 +14,7 @@ from downwind.dispersion.similarity.layer import Layer
 from downwind.dispersion.similarity.rise import initial_plume
 from downwind.dispersion.similarity.tables import SOLVED_AT_M, SimilarityPlumes, similarity_tables
 from downwind.dispersion.similarity.vertical import vertical_plume
-from downwind.dispersion.tables import DISTANCES_M
+from downwind.dispersion.tables import DISTANCES_M, values_at
 
 SQUARE = np.array([[-20.0, -20], [20, -20], [20, 20], [-20, 20]])
 RELEASES = {
@@ -42,9 +42,13 @@ def hours(speed=5.0, friction=0.43, obukhov=np.inf, lid=650.0, roughness=0.1, si
     return Hours(*columns[:3], columns[3].astype(int), columns[4], 10.0, *columns[5:])
 
 
+def at_nodes(table):
+    return values_at(table, np.arange(len(DISTANCES_M)))
+
+
 def crosswind(release, weather, height_m=1.5, **losses):
     tables = similarity_tables(release, weather, height_m, Losses(**losses))
-    return (tables.vertical + tables.meander)[tables.vertical_row].astype(float)
+    return (at_nodes(tables.vertical) + at_nodes(tables.meander))[tables.vertical_row].astype(float)
 
 
 def concentration(release, weather, positions):
@@ -192,7 +196,7 @@ def test_the_meander_share_is_the_density_of_gusts_across_the_wind():
 def test_a_measured_sigma_theta_sets_the_width_near_the_source():
     weather = hours(sigma_theta=[6.0, 12.0, np.nan])
     tables = similarity_tables(Volume((0, 0), 10.0), weather, 1.5, Losses())
-    angle = 1 / tables.inverse_sigma_y[tables.lateral_row, node(10)] / DISTANCES_M[node(10)]
+    angle = 1 / at_nodes(tables.inverse_sigma_y)[tables.lateral_row, node(10)] / DISTANCES_M[node(10)]
     assert angle == pytest.approx([np.radians(6), np.radians(12), 1.9 * 0.43 / 5], rel=0.07)
 
 

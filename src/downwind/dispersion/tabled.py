@@ -9,19 +9,25 @@ from downwind.dispersion.inputs import Area, Release
 from downwind.dispersion.kernel.batches import Batches, batches_of
 from downwind.dispersion.kernel.coherent import add_coherent
 from downwind.dispersion.kernel.meander import add_meander
-from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows
+from downwind.dispersion.tables import (
+    DISTANCES_M,
+    NODES_PER_E_FOLD,
+    ROOT_DISTANCES_M,
+    ROOTS_PER_E_FOLD,
+    PlumeTables,
+    Rows,
+)
 
 _MEANDERING = np.dtype([("hour", "i8"), ("row", "i8"), ("scale", "f8"), ("end", "i8")])
 # A smaller share than this adds less, anywhere, than the coherent plume has at its reach.
 _LEAST_MEANDER = 1e-5
-_NODES_APART = 8
 # A source that emits in under this share of the hours gets batches of its own, if few others have.
 _PART_TIME, _MOST_SCHEDULES = 0.7, 4
 
 
-def _checked(table: Rows, rows: IntArray) -> Rows:
+def _checked(table: Rows, rows: IntArray, distances_m: Array) -> Rows:
     """The kernel does not check its indices, so this does."""
-    if table.shape[1:] != DISTANCES_M.shape or rows.min() < 0 or rows.max() >= len(table):
+    if table.shape[1:] != distances_m.shape or rows.min() < 0 or rows.max() >= len(table):
         raise ValueError(f"a table of shape {table.shape} does not fit its rows or the kernel's distances")
     return np.ascontiguousarray(table, np.float32)
 
@@ -31,10 +37,9 @@ def _meandering_hours(tables: PlumeTables) -> np.ndarray:
     hours = np.zeros(len(tables.scale), _MEANDERING)
     hours["hour"], hours["row"], hours["scale"] = np.arange(len(hours)), tables.vertical_row, tables.scale
     if tables.meander is not None:
-        felt = tables.meander[:, ::_NODES_APART] > _LEAST_MEANDER * tables.vertical[:, ::_NODES_APART]
-        hours["end"] = (felt * np.arange(2, felt.shape[1] + 2)).max(axis=1)[
-            tables.vertical_row
-        ] * _NODES_APART
+        felt = tables.meander > _LEAST_MEANDER**0.25 * tables.vertical
+        last_root = (felt * np.arange(felt.shape[1], dtype=np.uint8)).max(axis=1)[tables.vertical_row]
+        hours["end"] = last_root.astype(np.int64) * (NODES_PER_E_FOLD // ROOTS_PER_E_FOLD)
     return hours
 
 
@@ -42,11 +47,14 @@ class TabledPlume:
     """Serves every release that shares the tables, whatever its place and outline."""
 
     def __init__(self, tables: PlumeTables, wind_from_deg: Array) -> None:
+        is_smooth = tables.vertical.shape[-1] == len(ROOT_DISTANCES_M)
+        self._precision = np.dtype(np.float32 if is_smooth else np.float64)
+        distances_m, meander = ROOT_DISTANCES_M if is_smooth else DISTANCES_M, tables.meander
         self._tables = replace(
             tables,
-            inverse_sigma_y=_checked(tables.inverse_sigma_y, tables.lateral_row),
-            vertical=_checked(tables.vertical, tables.vertical_row),
-            meander=None if tables.meander is None else _checked(tables.meander, tables.vertical_row),
+            inverse_sigma_y=_checked(tables.inverse_sigma_y, tables.lateral_row, distances_m),
+            vertical=_checked(tables.vertical, tables.vertical_row, distances_m),
+            meander=None if meander is None else _checked(meander, tables.vertical_row, ROOT_DISTANCES_M),
         )
         self._wind_from_deg, self._meandering = wind_from_deg, _meandering_hours(tables)
         self._every_hour = self._in_order(np.arange(len(wind_from_deg)))
@@ -81,6 +89,6 @@ class TabledPlume:
             middle, vertices = np.array(release.position_m, float), np.zeros((1, 2))
         common, tables = (out, channels, rates, packs, middle, vertices), self._tables
         batches, meandering = self._while_emitting(rates)
-        add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical, np.dtype(tables.precision))
+        add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical, self._precision)
         if tables.meander is not None:
             add_meander(*common, meandering, tables.meander)

@@ -10,7 +10,7 @@ import numpy as np
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.grouping import distinct
 from downwind.dispersion.kernel.lanes import WIDTH
-from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows
+from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows, values_at
 
 CELL_STEPS = 6
 """A cell of upwind distance is this many steps of the tables long."""
@@ -54,7 +54,7 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
     layer = (index - np.maximum.accumulate(index * is_new)) % _MOST_LAYERS
     first, wind = np.flatnonzero(layer == 0), np.cumsum(layer == 0) - 1
 
-    at_ends = np.ascontiguousarray(tables.inverse_sigma_y[:, 1 + CELL_STEPS :: CELL_STEPS][:, :CELLS])
+    at_ends = values_at(tables.inverse_sigma_y, 1 + CELL_STEPS * np.arange(1, CELLS + 1))
     sector = direction[first] // min(360 * _WINDS_A_SECTOR / len(first), _WIDEST_SECTOR_DEG)
     # Every other sector runs from narrow to wide, so that a batch that straddles two is still of one kind.
     order = np.lexsort((at_ends[lateral_row[first], _SORTING_CELL] * (sector % 2 - 0.5), sector))
@@ -73,7 +73,7 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
     hours = np.zeros(len(of_hour), _HOUR)
     hours["hour"], hours["scale"] = wanted, tables.scale[wanted]
     hours["layer"], hours["lane"] = layer[of_hour], lane[of_hour]
-    angle, nodes = np.radians(direction[in_lane]), float(len(DISTANCES_M))
+    angle, nodes = np.radians(direction[in_lane]), float(tables.vertical.shape[1])
     return Batches(
         -np.sin(angle),
         -np.cos(angle),

@@ -6,16 +6,20 @@ import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.kernel.batches import CELL_ENDS_M, CELL_STEPS, CELLS, Batches
-from downwind.dispersion.kernel.functions import REACH_SIGMAS
+from downwind.dispersion.kernel.functions import REACH_SIGMAS, from_root
 from downwind.dispersion.kernel.jit import inlined
 from downwind.dispersion.kernel.lanes import WIDTH, Lanes, every, gather, like, load, store
 from downwind.dispersion.kernel.overlap import Cell, Moments
-from downwind.dispersion.tables import DISTANCES_M, Rows
+from downwind.dispersion.tables import DISTANCES_M, Rows, root_weights
 
 # Within a cell, distance runs from -1 to 1.
 _CELL_NODES = 2 * (DISTANCES_M[1 : CELL_STEPS + 2] - 1) / (DISTANCES_M[CELL_STEPS + 1] - 1) - 1
 _TERMS_FROM_NODES = np.linalg.inv(np.vander(_CELL_NODES, increasing=True))
 _CUBIC_FROM_EVEN_NODES = np.linalg.inv(np.vander(_CELL_NODES[::2], increasing=True))
+_ROOTS = 5
+_FIRST_ROOT, _ROOT_WEIGHTS = root_weights(
+    1 + CELL_STEPS * np.arange(CELLS)[:, None] + np.arange(CELL_STEPS + 1), _ROOTS
+)
 
 
 class Cells(NamedTuple):
@@ -40,15 +44,32 @@ def narrowness(batches: Batches, batch: int, cell: int) -> Lanes:
 
 
 @inlined
-def _fit(cells: Cells, terms: Array, first: int, from_nodes: Array, table: Rows, starts: Lanes) -> None:
-    """Put the terms of a polynomial through one cell of sixteen of a table's rows in ``terms``."""
+def _read_cell(at_nodes: Array, table: Rows, starts: Lanes, cell: int, apart: int) -> None:
+    """Put one cell of sixteen of a table's rows in ``at_nodes``, at nodes so many steps apart."""
+    if table.shape[1] == len(DISTANCES_M):
+        for step in range(0, CELL_STEPS + 1, apart):
+            store(at_nodes, step * WIDTH, gather(table, 1 + cell * CELL_STEPS + step, starts))
+        return
+    for step in range(0, CELL_STEPS + 1, apart):
+        store(at_nodes, step * WIDTH, every(0.0))
+    for term in range(_ROOTS):
+        roots = gather(table, _FIRST_ROOT[cell] + term, starts)
+        for step in range(0, CELL_STEPS + 1, apart):
+            store(
+                at_nodes, step * WIDTH, load(at_nodes, step * WIDTH) + roots * _ROOT_WEIGHTS[cell, term, step]
+            )
+    for step in range(0, CELL_STEPS + 1, apart):
+        store(at_nodes, step * WIDTH, from_root(load(at_nodes, step * WIDTH)))
+
+
+@inlined
+def _fit(terms: Array, first: int, from_nodes: Array, at_nodes: Array) -> None:
+    """Put the terms of the polynomial through the nodes in ``terms``."""
     count = len(from_nodes)
-    for step in range(count):
-        store(cells.at_nodes, step * WIDTH, gather(table, step * (CELL_STEPS // (count - 1)), starts))
     for order in range(count):
         term = every(0.0)
         for step in range(count):
-            term += load(cells.at_nodes, step * WIDTH) * from_nodes[order, step]
+            term += load(at_nodes, step * (CELL_STEPS // (count - 1)) * WIDTH) * from_nodes[order, step]
         store(terms, (first + order) * WIDTH, term)
 
 
@@ -56,13 +77,15 @@ def _fit(cells: Cells, terms: Array, first: int, from_nodes: Array, table: Rows,
 def described(cells: Cells, batches: Batches, batch: int, cell: int) -> Cell:
     """Return a cell, and have its vertical terms ready."""
     if cells.fitted_for[cell] != batch:
-        cells.fitted_for[cell], first, node = batch, batches.first_layer[batch], 1 + cell * CELL_STEPS
-        starts = load(batches.lateral_start, batch * WIDTH) + node
-        _fit(cells, cells.lateral_terms, 4 * cell, _CUBIC_FROM_EVEN_NODES, cells.inverse_sigma_y, starts)
+        cells.fitted_for[cell], first, at_nodes = batch, batches.first_layer[batch], cells.at_nodes
+        _read_cell(at_nodes, cells.inverse_sigma_y, load(batches.lateral_start, batch * WIDTH), cell, 2)
+        _fit(cells.lateral_terms, 4 * cell, _CUBIC_FROM_EVEN_NODES, at_nodes)
         for layer in range(batches.first_layer[batch + 1] - first):
-            starts = load(batches.vertical_start, (first + layer) * WIDTH) + node
+            _read_cell(
+                at_nodes, cells.vertical, load(batches.vertical_start, (first + layer) * WIDTH), cell, 1
+            )
             place = 7 * (cell * cells.vertical_terms.shape[1] + layer)
-            _fit(cells, cells.vertical_terms, place, _TERMS_FROM_NODES, cells.vertical, starts)
+            _fit(cells.vertical_terms, place, _TERMS_FROM_NODES, at_nodes)
     place, terms = 4 * cell * WIDTH, cells.lateral_terms
     return (
         CELL_ENDS_M[cell],

@@ -20,7 +20,7 @@ from downwind.dispersion.kernel.lanes import (
     two_to_the,
     where,
 )
-from downwind.dispersion.tables import DISTANCES_M, NODES_PER_E_FOLD, Rows
+from downwind.dispersion.tables import DISTANCES_M, NEGLIGIBLE_ROOT, NODES_PER_E_FOLD, Rows
 
 # A plume is followed to this many σy from its axis, where it has fallen to 4 millionths.
 REACH_SIGMAS = 5.0
@@ -85,6 +85,12 @@ def normal_share(sigmas: Lanes) -> Lanes:
     x = square * (2 / REACH_SIGMAS**2) - 1
     per_sigma = _eight_terms(_NORMAL, x) + _eighth_power(x) * _eight_terms(_NORMAL[8:], x)
     return greater(lesser(where(square < REACH_SIGMAS**2, sigmas * per_sigma, sigmas), 0.5), -0.5)
+
+
+@inlined
+def from_root(root: Lanes) -> Lanes:
+    """Return the value that an interpolated fourth root stands for."""
+    return where(root < NEGLIGIBLE_ROOT, 0.0, (root * root) * (root * root))
 
 
 @inlined

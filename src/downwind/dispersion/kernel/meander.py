@@ -8,14 +8,26 @@ import math
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.kernel.functions import accumulate, cubic_weights
+from downwind.dispersion.kernel.functions import accumulate, cubic_weights, from_root
 from downwind.dispersion.kernel.jit import compiled, inlined
-from downwind.dispersion.kernel.lanes import WIDTH, Lanes, anywhere, every, greater, load, magnitude, single
+from downwind.dispersion.kernel.lanes import (
+    WIDTH,
+    Lanes,
+    anywhere,
+    every,
+    greater,
+    load,
+    magnitude,
+    single,
+    store,
+)
 from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import area_within, distance_range
-from downwind.dispersion.tables import NEAREST_M, NODES_PER_E_FOLD, Rows
+from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, NODES_PER_E_FOLD, Rows, root_weights
 
 _FEWEST_RINGS = 12
+_NODES, _ROOTS = len(DISTANCES_M), 6
+_FIRST_ROOT, _ROOT_WEIGHTS = root_weights(np.arange(_NODES).reshape(-1, WIDTH), _ROOTS)
 
 
 @inlined
@@ -46,14 +58,24 @@ def _add_rings(weights: Rows, lane: int, vertices: Array, x: float, y: float) ->
 
 
 @inlined
-def _weighted_sum(weights: Rows, pack: int, table: Rows, row: int, first: int, end: int) -> Lanes:
+def _read_row(row: Rows, roots: Rows, index: int, first: int, end: int) -> None:
+    """Interpolate part of a row of roots to the nodes."""
+    for run in range(first // WIDTH, (end + WIDTH - 1) // WIDTH):
+        root = every(0.0)
+        for term in range(_ROOTS):
+            root += load(_ROOT_WEIGHTS, (run * _ROOTS + term) * WIDTH) * roots[index, _FIRST_ROOT[run] + term]
+        store(row, run * WIDTH, from_root(root))
+
+
+@inlined
+def _weighted_sum(weights: Rows, pack: int, row: Rows, first: int, end: int) -> Lanes:
     """Sum part of a row with a pack's weights. It stops at 0, as a tail can undershoot."""
     even = odd = single(0.0)
     # The two chains start from an even node, so that a receptor's rounding owes nothing to its neighbours.
     for node in range(first - first % 2, end, 2):
         place = (pack * weights.shape[1] + node) * WIDTH
-        even += load(weights, place) * table[np.uint64(row), np.uint64(node)]
-        odd += load(weights, place + WIDTH) * table[np.uint64(row), np.uint64(node + 1)]
+        even += load(weights, place) * row[np.uint64(node)]
+        odd += load(weights, place + WIDTH) * row[np.uint64(node + 1)]
     return every(greater(even + odd, 0.0))
 
 
@@ -69,8 +91,8 @@ def add_meander(
     meander: Rows,
 ) -> None:
     """Add the meandering share to ``out``: of a polygon about ``middle``, or of one vertex."""
-    nodes = meander.shape[1]
-    weights, spans = np.zeros((len(packs), nodes, WIDTH), np.float32), np.zeros((len(packs), 2), np.int64)
+    row, nearest, farthest = np.zeros(_NODES, np.float32), _NODES, 0
+    weights, spans = np.zeros((len(packs), _NODES, WIDTH), np.float32), np.zeros((len(packs), 2), np.int64)
     for pack in range(len(packs)):
         for lane in range(WIDTH):
             x, y = packs[pack, EAST, lane] - middle[0], packs[pack, NORTH, lane] - middle[1]
@@ -78,14 +100,15 @@ def add_meander(
                 _add_rings(weights[pack], lane, vertices, x, y)
             elif math.hypot(x, y) >= NEAREST_M:
                 _add_at(weights[pack], lane, math.hypot(x, y), 1.0)
-        for node in range(nodes):
-            if anywhere(magnitude(load(weights, (pack * nodes + node) * WIDTH)) > 0):
+        for node in range(_NODES):
+            if anywhere(magnitude(load(weights, (pack * _NODES + node) * WIDTH)) > 0):
                 spans[pack, 0], spans[pack, 1] = spans[pack, 0] if spans[pack, 1] else node, node + 1
-    # Each hour's row serves every pack while it is in the processor's cache.
+                nearest, farthest = min(nearest, node), max(farthest, node + 1)
     for index in range(len(hours)):
         hour = hours[index]
+        _read_row(row, meander, hour.row, nearest, min(farthest, hour.end))
         for pack in range(len(packs)):
             first, end = spans[pack, 0], min(spans[pack, 1], hour.end)
             if first < end:
-                value = _weighted_sum(weights, pack, meander, hour.row, first, end)
+                value = _weighted_sum(weights, pack, row, first, end)
                 accumulate(out, pack, hour.hour, channels, rates, value * hour.scale)
