@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from small_cases import LIMIT, write_case, write_weather
+from small_cases import LIMIT, PAD, STACK, write_case, write_weather
 
 import downwind
 from downwind.api.check import check_case
@@ -35,6 +35,15 @@ def test_checking_the_default_example_imports_no_compiler_and_no_statistics():
     imported = imported_by("check", examples_folder() / "cases" / "landfill-compost.toml")
     assert "downwind.studies.draws" in imported
     assert not imported & {"numba", "scipy", "matplotlib", "dask", "pint"}
+
+
+def test_a_run_loads_its_loops_without_the_compiler(tmp_path):
+    tables = {"sources": [PAD, STACK], "criteria": [LIMIT | {"percentile": 90}]}
+    case = write_case(tmp_path, weather=write_weather(tmp_path, 24), **tables)
+    downwind.run(downwind.load_case(case))  # Compiles any that is not in the cache.
+    imported = imported_by("run", case, "--out", tmp_path / "results", "--no-figures")
+    assert "downwind.assessment.selection" in imported
+    assert not imported & {"numba.np.arrayobj", "scipy.linalg", "matplotlib", "dask", "pint"}
 
 
 def test_a_weather_file_is_read_again_only_if_it_or_its_reading_changes(tmp_path, monkeypatch):

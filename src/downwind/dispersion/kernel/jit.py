@@ -10,15 +10,21 @@ from contextlib import suppress
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from llvmlite import binding as llvm
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.runtime import _nrt_python  # type: ignore[attr-defined]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, but infinities stay meaningful: an absent lid is an infinite one.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+_FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": _FAST_MATH, "no_cfunc_wrapper": True}
 # Parsing only these statements, and not whole files, keeps start-up short.
 _IMPORT = re.compile(rb"^(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
 _packages_with_kernels = {"downwind"}
@@ -36,13 +42,30 @@ def inlined(function: Function) -> Function:
     """Compile a step of such a loop into its callers. It may make arrays only if it returns one."""
     # Otherwise every array that it is handed would have its references counted, in the innermost loops.
     makes_arrays = "ndarray" in repr(function.__annotations__.get("return"))
-    options = {"forceinline": True, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": _StepCompiler}
     return cast(Function, _jit(function, _nrt=makes_arrays, **options))
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     _packages_with_kernels.add(function.__module__.partition(".")[0])
     return numba.njit(**_OPTIONS, **options)(function)
+
+
+class _StepCode(JITCodeLibrary):
+    """Code that is only ever linked into its callers, so that it needs no machine code of its own."""
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _StepCompiler(Compiler):
+    def __init__(self, typing_context: Any, target_context: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing_context, target_context, _StepCode(target_context.codegen(), "step"), *rest)
 
 
 @cache
@@ -71,8 +94,17 @@ def _sources(name: str) -> list[str]:
     return found
 
 
+class _Entries(CompileResultCacheImpl):
+    def reduce(self, cres: Any) -> tuple[Any, ...]:
+        # An environment with no constants is never read, and loading it would import parts of the compiler.
+        *code, environments = super().reduce(cres)
+        return *code, tuple(one for one in environments if one.consts)
+
+
 class _Cache(FunctionCache):
     """Keyed on the text of all a loop's sources, where numba's own looks only at the loop's file."""
+
+    _impl_class = _Entries
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -83,10 +115,13 @@ class _Cache(FunctionCache):
         self._cache_file = IndexDataCacheFile(self.cache_path, self._stem, key)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        loaded = super().load_overload(sig, target_context)
-        if loaded is None:
-            _explain_the_pause()
-        return loaded
+        # numba's own would first import the whole compiler, which machine code does not need.
+        _link_runtime()
+        with self._guard_against_spurious_io_errors():
+            if loaded := self._load_overload(sig, target_context):
+                return loaded
+        _explain_the_pause()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # On a full disk the loop is compiled again next time.
@@ -94,6 +129,13 @@ class _Cache(FunctionCache):
             for file in Path(self.cache_path).glob(f"{self._loop}-*.nb[ic]"):
                 if not file.name.startswith(self._stem):
                     file.unlink()
+
+
+@cache
+def _link_runtime() -> None:
+    """Tell LLVM where numba's functions for allocating arrays are."""
+    for name, address in _nrt_python.c_helpers.items():
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 @cache
