@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from downwind.api.save import write_presentation
+from downwind.api.save import write_gis_and_report
 from downwind.case.load import load_case
 from downwind.case.model import Case
 from downwind.case.schema.faults import first_fault
@@ -22,7 +22,7 @@ from downwind.outputs.figures.second_process import second_process
 from downwind.outputs.gis.write import GIS_FOLDER
 from downwind.outputs.maps.site import site_points
 from downwind.outputs.report.write import REPORT_FILES
-from downwind.outputs.run_figures import FIGURES_FOLDER
+from downwind.outputs.run_figures import FIGURES_FOLDER, draw_run_figures
 from downwind.outputs.zones import places_of, zones_of
 from downwind.results.provenance import report_part
 from downwind.results.result import Result
@@ -65,7 +65,9 @@ def redraw(
         staged_output(folder, inputs, only=(FIGURES_FOLDER, GIS_FOLDER, *REPORT_FILES)) as staging,
         second_process(usable_cores() > 1) as second,
     ):
-        return write_presentation(replace(result, summary=summary), staging, second)
+        restyled = replace(result, summary=summary)
+        pictures, warnings = draw_run_figures(restyled, staging, second)
+        return warnings + write_gis_and_report(restyled, staging, pictures, warnings, second)
 
 
 def _settings_of_case(case: Case, result: Result) -> dict[str, Any]:

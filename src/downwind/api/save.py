@@ -7,6 +7,7 @@ from pathlib import Path
 from downwind.api.standalone import work_and_save
 from downwind.files.output_folder import staged_output
 from downwind.outputs.figures.second_process import SecondProcess
+from downwind.outputs.report.content import Picture, Section
 from downwind.outputs.workbook import write_workbook
 from downwind.outputs.write import ALWAYS_WRITTEN, write_gis_files, write_numbers
 from downwind.results.result import Result
@@ -35,29 +36,39 @@ def write_result(
     result: Result, folder: Path, figures: bool, second: SecondProcess | None = None
 ) -> list[str]:
     """Write into an empty folder, and return any warnings that drawing adds."""
+    if not figures:
+        _write_tables(result, folder)
+        return write_gis_files(result, folder)
+    from downwind.outputs.run_figures import draw_run_figures
+
+    # The figures come first, so that a second process can write their files during all the rest.
+    pictures, warnings = draw_run_figures(result, folder, second)
+    _write_tables(result, folder)
+    return warnings + write_gis_and_report(result, folder, pictures, warnings, second)
+
+
+def _write_tables(result: Result, folder: Path) -> None:
     write_numbers(result, folder)
     if _has_dairy(result):
         from downwind.dairy.outputs.tables import write_dairy_tables
 
         write_dairy_tables(result.summary, folder)
     write_workbook(result, folder)
-    return write_presentation(result, folder, second) if figures else write_gis_files(result, folder)
 
 
-def write_presentation(result: Result, folder: Path, second: SecondProcess | None = None) -> list[str]:
-    """Write the figures, the GIS files and the report, and return any warnings that they add."""
-    from downwind.outputs.report.content import Section
-    from downwind.outputs.run_figures import draw_run_figures
+def write_gis_and_report(
+    result: Result, folder: Path, pictures: list[Picture], warnings: list[str], second: SecondProcess | None
+) -> list[str]:
+    """Write all that follows the figures, whose ``warnings`` go in the report. Return any that are added."""
     from downwind.outputs.run_report import write_run_report
 
-    pictures, warnings = draw_run_figures(result, folder, second)
-    warnings += write_gis_files(result, folder)
+    added = write_gis_files(result, folder)
     farm: list[Section] = []
     if _has_dairy(result):
         from downwind.dairy.outputs.report import dairy_sections
 
-        farm, added = dairy_sections(result.summary, folder)
-        warnings += added
+        farm, of_farm = dairy_sections(result.summary, folder)
+        added += of_farm
     if second:
         second.finish(".png")  # The report holds them.
-    return warnings + write_run_report(result, folder, pictures, warnings, farm)
+    return added + write_run_report(result, folder, pictures, warnings + added, farm)

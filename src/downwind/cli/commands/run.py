@@ -62,7 +62,12 @@ def command(
         program, (case, lost) = find_program(aermod), load_for_aermod(case_file, weather)
     else:
         case = load_with_weather(case_file, weather)
-    with staged_output(out, case.input_files(), writes=ALWAYS_WRITTEN) as folder, progress_bar() as progress:
+    with (
+        staged_output(out, case.input_files(), writes=ALWAYS_WRITTEN) as folder,
+        progress_bar() as progress,
+        # It starts now, to load its libraries while the weather leaves a core idle.
+        second_process(not no_figures and (threads or usable_cores()) > 1) as second,
+    ):
         progress("Weather and emissions", 0.0)
         model = SiteModel(case, threads)
         if aermod:
@@ -73,8 +78,7 @@ def command(
         if not (no_figures or aermod) if case.output.cross_check is None else case.output.cross_check:
             result = with_cross_check(result, case, threads, progress)
         progress("Writing tables" if no_figures else "Drawing figures and the report", 0.0)
-        with second_process(not no_figures and (threads or usable_cores()) > 1) as second:
-            late_warnings = write_result(result, folder, not no_figures, second)
+        late_warnings = write_result(result, folder, not no_figures, second)
     show_answers(result)
     show_warnings([*result.warnings, *late_warnings])
     print(f"\n{whereabouts(result.layout)}")
