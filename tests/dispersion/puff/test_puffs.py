@@ -4,7 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from puff_scenes import CALM, LIGHT, STABLE, SUNNY, WINDY, hours_of, per_unit_rate, points_at, scene_of
+from puff_scenes import (
+    CALM,
+    LIGHT,
+    STABLE,
+    SULTRY,
+    SUNNY,
+    WINDY,
+    hours_of,
+    per_unit_rate,
+    points_at,
+    scene_of,
+)
 from scipy.special import erfc, exp1
 
 from downwind.dispersion.field import Channel
@@ -29,7 +40,7 @@ CLEAN_START = Resolution(lead_in_h=0)
 CHANGING = hours_of([SUNNY, WINDY, STABLE, CALM, LIGHT, CALM], np.array([270, 300, 200, 0, 90, 0]))
 
 
-@pytest.mark.parametrize("weather", [WINDY, STABLE, LIGHT, SUNNY])
+@pytest.mark.parametrize("weather", [WINDY, STABLE, LIGHT, SUNNY, SULTRY])
 @pytest.mark.parametrize("name", RELEASES)
 def test_a_steady_wind_gives_the_steady_plume(name, weather):
     scene, line = scene_of([RELEASES[name]], hours_of([weather])), offsets(np.geomspace(100, 5000, 25), 90)
@@ -39,6 +50,14 @@ def test_a_steady_wind_gives_the_steady_plume(name, weather):
     # A stack's plume is compared from where it has reached the ground.
     landed = np.maximum.accumulate(plume) > 0.1 * plume.max()
     assert puffs[landed] == pytest.approx(plume[landed], rel=0.1)
+
+
+@pytest.mark.parametrize("weather", [LIGHT, SULTRY])
+def test_what_meanders_does_not_stop_at_the_end_of_a_short_step(weather):
+    steps = {"step_wind_speed_m_s": np.full((1, 6), weather[0]), "step_wind_from_deg": np.full((1, 6), 270.0)}
+    scene, line = scene_of([VENT], hours_of([weather], **steps)), offsets(np.geomspace(200, 5000, 25), 90)
+    plume = per_unit_rate(Similarity().field(scene), line)
+    assert per_unit_rate(PuffField(scene), line) == pytest.approx(plume, rel=0.1)
 
 
 @pytest.mark.parametrize("name", ["vent", "square"])

@@ -61,6 +61,13 @@ def _calmness(speed_m_s: float, sigma_v: float) -> float:
 
 
 @inlined
+def lasting_meander(tables: Growth, row: int, step: Any, source_m_s: float) -> float:
+    """Return the share that still meanders after an hour. The rest joins the plume as it deepens."""
+    node = node_of(tables.time_s, row, _GUST_MEMORY_S, tables.time_s.shape[1] - 1)
+    return _calmness(source_m_s * value_at(tables.wind_share, row, node), step.sigma_v)
+
+
+@inlined
 def _calm_age(sigma_m: float, sigma_v: float) -> float:
     """Return the time in which a calm gives this spread: σv t for an hour, and then a random walk."""
     return sigma_m / sigma_v * max(sigma_m / sigma_v / _GUST_MEMORY_S, 1.0)
@@ -75,12 +82,12 @@ def _place(puff: Any, tables: Growth, row: int) -> None:
 
 @inlined
 def _velocity(
-    maps: Maps, step: Any, x: float, y: float, height_m: float, wind_share: float, kind: int
+    maps: Maps, step: Any, x: float, y: float, height_m: float, wind_share: float, carried: float
 ) -> tuple[float, float]:
     east, north, cold_east, cold_north = wind_at(maps, step, x, y, height_m)
     # Drainage is fastest near the ground, so it gains nothing with height.
     cold_share = min(wind_share, 1.0)
-    wind_share = 0.0 if kind == MEANDERING else wind_share
+    wind_share *= carried
     return wind_share * east + cold_share * cold_east, wind_share * north + cold_share * cold_north
 
 
@@ -154,7 +161,8 @@ def follow(
     puff, count, now = path[0], 1, 0.0
     _place(puff, tables, row)
     share, height_m = value_at(tables.wind_share, row, puff.node), value_at(tables.height_m, row, puff.node)
-    east, north = _velocity(maps, step, puff.x, puff.y, height_m / puff.thinness, share, kind)
+    meandering = 1.0 if kind == MEANDERING else 0.0
+    east, north = _velocity(maps, step, puff.x, puff.y, height_m / puff.thinness, share, 1 - meandering)
     speed = length(east, north)
     if speed > _STILL_M_S:
         turn_to(puff, east / speed, north / speed)
@@ -162,13 +170,20 @@ def follow(
     undiluted, ratio = 0.0, _OLD_GROWTH if kind == OLD else _NEW_GROWTH
     while now < duration_s:
         path[count] = path[count - 1]
-        start, puff, first_speed = path[count - 1], path[count], speed / share
-        becalmed = (
-            1.0 if kind == MEANDERING else max(2 * (_calmness(speed, step.sigma_v) - puff.calmness) - 1, 0.0)
-        )
+        start, puff = path[count - 1], path[count]
+        if puff.lingering:
+            # What meandered goes on doing so while its gust lasts, as far as the wind is still as light.
+            east, north = _velocity(maps, step, puff.x, puff.y, height_m / puff.thinness, share, 1.0)
+            speed, undiluted = length(east, north), 0.0
+            puff.lingering = puff.lingering if puff.age < _GUST_MEMORY_S - 1 else 0.0
+            meandering = min(puff.lingering * _calmness(speed, step.sigma_v), 1.0)
+            puff.lingering = puff.lingering if meandering else 0.0
+        first_speed = speed / share
+        becalmed = max(2 * (_calmness(speed, step.sigma_v) - puff.calmness) - 1, meandering)
         end = min(
             now + _span_s(puff, tables, row, step, becalmed, limits, ratio),
             pause_s if now < pause_s else duration_s,
+            now + _GUST_MEMORY_S - puff.age if puff.lingering else duration_s,
         )
         is_last = count == len(path) - 1
         end = duration_s if is_last else end
@@ -185,13 +200,13 @@ def follow(
             before = puff.exposure
             share = _grow(puff, tables, row, step, seconds, becalmed)
             x, y = puff.x + gusts * east * seconds / 2, puff.y + gusts * north * seconds / 2
-            east, north = _velocity(maps, step, x, y, height_m, share, kind)
+            east, north = _velocity(maps, step, x, y, height_m, share, 1 - meandering)
             if maps.cell_m and outside_m < 0:
                 # Three points across the puff give its mean wind, and the rate at which it is squeezed.
                 side_m = max(math.sqrt(3) * spread_m, maps.cell_m / 4)
                 dx, dy = -puff.north * side_m, puff.east * side_m
-                left = _velocity(maps, step, x + dx, y + dy, height_m, share, kind)
-                right = _velocity(maps, step, x - dx, y - dy, height_m, share, kind)
+                left = _velocity(maps, step, x + dx, y + dy, height_m, share, 1 - meandering)
+                right = _velocity(maps, step, x - dx, y - dy, height_m, share, 1 - meandering)
                 east, north = (4 * east + left[0] + right[0]) / 6, (4 * north + left[1] + right[1]) / 6
                 widening = ((left[0] - right[0]) * dx + (left[1] - right[1]) * dy) / (2 * side_m**2)
                 diluting = length(length(east, north) / share, math.sqrt(2) * step.sigma_v)
@@ -215,6 +230,6 @@ def follow(
                 break
         if kind != OLD:
             puff.calmness = _calmness(source_m_s * value_at(tables.wind_share, row, puff.node), step.sigma_v)
-        if kind == MEANDERING and not puff.calmness:
+        if kind == MEANDERING and not puff.calmness and not lasting_meander(tables, row, step, source_m_s):
             break
     return count

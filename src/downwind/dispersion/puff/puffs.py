@@ -30,6 +30,7 @@ PUFF = np.dtype(
         ("node", "f8"),  # its place in the present step's tables
         ("thinness", "f8"),  # the tables' depth there over its own
         ("calmness", "f8"),  # of new material, the share that meanders with no direction
+        ("lingering", "f8"),  # of old material that meandered in a wind, 1 over the share that did; or else 0
     ]
 )
 
@@ -98,7 +99,7 @@ def absorb(one: Any, other: Any) -> None:
     """Merge a puff into another, keeping their mass, their centre and their variance."""
     turn_to(other, one.east, one.north)
     along, across = _offset(one, other)
-    share = other.mass / (one.mass + other.mass)
+    share = other.mass / (one.mass + other.mass) if other.mass else 0.0
     rest = 1 - share
     one.blur_along = rest * one.blur_along + share * other.blur_along + share * rest * along**2
     one.blur_across = rest * one.blur_across + share * other.blur_across + share * rest * across**2
@@ -108,4 +109,5 @@ def absorb(one: Any, other: Any) -> None:
     one.x, one.y = rest * one.x + share * other.x, rest * one.y + share * other.y
     one.depth = 1 / (rest / one.depth + share / other.depth)
     one.age, one.exposure = rest * one.age + share * other.age, rest * one.exposure + share * other.exposure
+    one.lingering = rest * one.lingering + share * other.lingering
     one.mass += other.mass

@@ -35,20 +35,16 @@ _HOUR_S = 3600.0
 _JOINT = 0.15
 # A plume's first segment starts from nothing, so its profile is read from this many nodes before its end.
 _FIRST_NODES = 2 * STEPS_PER_E_FOLD
-_YOUNGEST_S, _LONGEST_PUFF_M = 45.0, 700.0
-# In most hours the plume meanders only for its first few metres. What that leaves is not worth following.
-_LEAST_MEANDER_S = 0.5
-
-
-@inlined
-def _share(puff: Any, kind: int) -> float:
-    return puff.calmness if kind == MEANDERING else 1 - puff.calmness
+_YOUNGEST_S = 45.0
+# A puff is straight, so a long one is smeared across a valley at each bend. Drainage turns in a few cells.
+_LONGEST_PUFF_M = 200.0
 
 
 @inlined
 def _weight(puff: Any, kind: int, duration_s: float) -> float:
     """A plume has material of a given age for all of the step but its first part, of that length."""
-    present_s = 1.0 if kind == OLD else _share(puff, kind) * max(duration_s - puff.age, 0.0)
+    share = puff.calmness if kind == MEANDERING else 1 - puff.calmness
+    present_s = 1.0 if kind == OLD else share * max(duration_s - puff.age, 0.0)
     return puff.mass * present_s * puff.thinness / _HOUR_S
 
 
@@ -123,43 +119,50 @@ def middle_node(one: float, other: float) -> float:
 
 @compiled
 def leave_puffs(
-    puffs: np.ndarray, count: int, path: np.ndarray, kind: int, limits: Limits, in_drainage: bool
+    puffs: np.ndarray, count: int, path: np.ndarray, kind: int, meandering: float, limits: Limits, step: Any
 ) -> int:
-    """Cut the plume that stands at the end of a step into puffs, append them, and return the new count."""
+    """Cut the plume that stands at the end of a step into puffs, append them, and return the new count.
+
+    ``meandering`` is the share of the emission that goes on meandering.
+    """
+    share = meandering if kind == MEANDERING else 1 - meandering
+    if not share:
+        return count
     youngest_s = limits.spacing * max(_YOUNGEST_S, path[-1].age / 32)
     first = 0
     for last in range(1, len(path)):
         start, end = path[first], path[last]
         long_m = length(end.x - start.x, end.y - start.y)
-        bends = in_drainage and long_m > limits.spacing * _LONGEST_PUFF_M
-        if last < len(path) - 1 and not bends and end.age < max(1.95**limits.spacing * start.age, youngest_s):
+        bends = step.drainage > 0 and long_m > limits.spacing * _LONGEST_PUFF_M
+        is_short = not bends and end.age < max(1.95**limits.spacing * start.age, youngest_s)
+        if end.age <= start.age or (is_short and last < len(path) - 1):
             continue
-        least_s = _LEAST_MEANDER_S * start.mass if kind == MEANDERING else 0.0
-        if _gather(puffs[count : count + 2], path[first : last + 1], kind) > least_s:
-            puff = puffs[count]
-            if long_m > 1e-3 * end.sigma:
-                puff.east, puff.north = (end.x - start.x) / long_m, (end.y - start.y) / long_m
-            puff.length, blur = two_boxes(long_m, puff.length)
-            puff.blur_along, puff.calmness = (start.blur_along + end.blur_along) / 2 + blur, 0.0
-            count += 1
-        first = last
+        _gather(puffs[count : count + 2], path[first : last + 1])
+        puff = puffs[count]
+        if long_m > 1e-3 * end.sigma:
+            puff.east, puff.north = (end.x - start.x) / long_m, (end.y - start.y) / long_m
+        puff.length, blur = two_boxes(long_m, puff.length)
+        puff.blur_along, puff.calmness = (start.blur_along + end.blur_along) / 2 + blur, 0.0
+        puff.mass *= share
+        # What a calm leaves has no wind to lag behind, and goes with the next that blows.
+        puff.lingering = 1 / share if kind == MEANDERING and (step.east or step.north) else 0.0
+        count, first = count + 1, last
     return count
 
 
 @inlined
-def _gather(spare: np.ndarray, path: np.ndarray, kind: int) -> float:
-    """Put the mean of a stretch of plume in the first of two spare puffs, and return its mass."""
-    found = False
+def _gather(spare: np.ndarray, path: np.ndarray) -> None:
+    """Put the mean of a stretch of plume in the first of two spare puffs."""
     for index in range(1, len(path)):
-        one, other = path[index - 1], path[index]
-        mass = one.mass * (_share(one, kind) + _share(other, kind)) / 2 * (other.age - one.age)
-        if mass > 0:
-            spare[int(found)] = other
-            part = spare[int(found)]
-            part.mass, part.x, part.y = mass, (one.x + other.x) / 2, (one.y + other.y) / 2
-            part.sigma, part.depth = (one.sigma + other.sigma) / 2, (one.depth + other.depth) / 2
-            part.age, part.exposure = (one.age + other.age) / 2, (one.exposure + other.exposure) / 2
-            if found:
-                absorb(spare[0], part)
-            found = True
-    return spare[0].mass if found else 0.0
+        one, other, place = path[index - 1], path[index], min(index - 1, 1)
+        spare[place] = other
+        part = spare[place]
+        part.mass, part.x, part.y = (
+            one.mass * (other.age - one.age),
+            (one.x + other.x) / 2,
+            (one.y + other.y) / 2,
+        )
+        part.sigma, part.depth = (one.sigma + other.sigma) / 2, (one.depth + other.depth) / 2
+        part.age, part.exposure = (one.age + other.age) / 2, (one.exposure + other.exposure) / 2
+        if place:
+            absorb(spare[0], part)

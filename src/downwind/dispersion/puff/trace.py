@@ -7,7 +7,7 @@ import numpy as np
 
 from downwind.arrays import IntArray
 from downwind.dispersion.kernel.jit import compiled, inlined
-from downwind.dispersion.puff.follow import MEANDERING, NEW, OLD, Limits, follow, value_at
+from downwind.dispersion.puff.follow import MEANDERING, NEW, OLD, Limits, follow, lasting_meander, value_at
 from downwind.dispersion.puff.growth import Growth
 from downwind.dispersion.puff.puffs import PUFF, absorb, overlap
 from downwind.dispersion.puff.segments import SEGMENT, add_segments, leave_puffs
@@ -117,6 +117,7 @@ def trace(
                 _time_to_cross(patches[first].length, speed, step, tables, row) if end > first + 1 else 0.0
             )
             is_calm = speed * tables.wind_share[row, 0] < 4 * step.sigma_v
+            meandering = lasting_meander(tables, row, step, speed) if is_calm else 0.0
             # The patch's own plume, then those of its parts, and last the share that meanders.
             for piece in range(first, end + is_calm):
                 is_part, kind = first < piece < end, NEW if piece < end else MEANDERING
@@ -140,6 +141,6 @@ def trace(
                 )
                 if not is_part:
                     puffs = _with_room(puffs, kept)
-                    kept = leave_puffs(puffs, kept, path[:states], kind, limits, step.drainage > 0)
+                    kept = leave_puffs(puffs, kept, path[:states], kind, meandering, limits, step)
         airborne = _merged(puffs, kept, limits.spacing)
     return segments[:made].copy(), puffs[:airborne].copy(), gone[:lost].copy()
