@@ -76,7 +76,7 @@ class LiveCalculation(Calculation):
 
     def searched_distances(self) -> xr.Dataset:
         """Return a run's distances exactly."""
-        return with_shapes(self.model, with_buffers(self.model, separation(self.model)))
+        return with_buffers(self.model, with_shapes(self.model, separation(self.model)))
 
     def _follow(self, grid: PolarGrid, ratios: Ratios, _: IntArray) -> tuple[Array, BoolArray]:
         start_m = [self._start_m(criterion.name, grid.bearing_deg) for criterion in self.model.case.criteria]

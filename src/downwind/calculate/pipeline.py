@@ -14,7 +14,7 @@ from downwind.calculate.criteria import Plume, have_a_distance, short_term_plume
 from downwind.calculate.distances.buffer import with_buffers
 from downwind.calculate.distances.separation import separation
 from downwind.calculate.distances.site_life import site_life
-from downwind.calculate.distances.zone_shapes import with_shapes
+from downwind.calculate.distances.zone_shapes import follows_valleys, with_shapes
 from downwind.calculate.exposure import find_exposure
 from downwind.calculate.grid import (
     GridStatistics,
@@ -82,14 +82,17 @@ class Calculation:
         if not named.grounds:
             return named.judge(self.model.case, found)
         judged = named.judge(self.model.case, named.by_receptor(found))
-        return judged.assign(area_variables(self.model, named, self.zones()))
+        return judged.assign(area_variables(self.model, named, self.distances))
 
     @cached_property
     def distances(self) -> xr.Dataset:
-        """Separation distances by criterion and bearing, and each criterion's buffer."""
+        """Separation distances by criterion and bearing, each criterion's buffer, and any bent outline."""
         if self.model.case.criteria:
             self._stage("Separation distances")
-        return with_buffers(self.model, separation(self.model))
+        found = separation(self.model)
+        if self.model.case.criteria and follows_valleys(self.model):
+            self._stage("The zones' outlines")
+        return with_buffers(self.model, with_shapes(self.model, found))
 
     def grid(self, follow_zones: bool = True) -> xr.Dataset | None:
         """Return statistics on the case's grid. A case with no receptors gets one round its sources."""
@@ -108,17 +111,6 @@ class Calculation:
             as_grid(self._on_grid(model, axes, self._stage(f"Inner grid {number}")), axes, height_m)
             for number, axes in enumerate(inner_axes(model), 1)
         )
-
-    def zones(self) -> xr.Dataset:
-        """Return the distances, with each zone's own outline where the wind bends it."""
-        return self._zones
-
-    @cached_property
-    def _zones(self) -> xr.Dataset:
-        distances = self.distances
-        if self.model.case.scheme.terrain_wind and self.model.case.terrain:
-            self._stage("The zones' outlines")
-        return with_shapes(self.model, distances)
 
     def terrain(self) -> xr.Dataset | None:
         """Return the relief and the worst night over it, where the terrain steers the wind."""

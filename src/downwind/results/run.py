@@ -12,7 +12,7 @@ from downwind.results.result import Result
 def run_result(calculation: Calculation, with_section: bool = True) -> Result:
     """Work out all that a run gives. The section and the worst night serve only figures, and are optional."""
     model, case = calculation.model, calculation.model.case
-    receptors, distances = calculation.receptors, calculation.zones()
+    receptors, distances = calculation.receptors, calculation.distances
     grid, inner_grids, life = calculation.grid(), calculation.inner_grids(), calculation.site_life()
     opening = provenance(case)
     settings = opening.pop("settings")

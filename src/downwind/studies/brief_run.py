@@ -9,6 +9,7 @@ import xarray as xr
 
 from downwind.arrays import Array
 from downwind.assessment.zones.outlines import centroid
+from downwind.calculate.distances.zone_shapes import OUTLINE
 from downwind.calculate.jobs.job import weather_of
 from downwind.calculate.jobs.saved_runs import Outcome
 from downwind.calculate.pipeline import Calculation
@@ -74,6 +75,9 @@ def brief_run(
         **{name: distances[name].variable for name in ("criterion", "bearing_deg")},
         "receptor": receptors["receptor"].variable,
     }
+    if "corner" in distances.dims:
+        variables |= {name: distances[name].variable for name in OUTLINE}
+        coords["corner"] = np.arange(distances.sizes["corner"])
     parts = {
         "warnings": list(dict.fromkeys(warnings)),
         "criteria": criteria,
@@ -174,6 +178,9 @@ def _indicators(model: SiteModel, receptors: xr.Dataset) -> dict[str, Any]:
 
 def stacked(runs: Sequence[xr.Dataset], coords: dict[str, Any]) -> xr.Dataset:
     """Join runs along new dimensions, the last changing fastest. What a run does not have is NaN."""
+    if outlined := next((run for run in runs if "corner" in run.dims), None):
+        none = xr.full_like(outlined[list(OUTLINE)], np.nan)
+        runs = [run if "corner" in run.dims else run.merge(none, join="left") for run in runs]
     labels = {
         dim: list(dict.fromkeys(label for run in runs for label in run[dim].values.tolist()))
         for dim in runs[0].dims

@@ -10,6 +10,7 @@ import xarray as xr
 from downwind.arrays import Array, BoolArray
 from downwind.assessment.sampling import PERCENTILES, late_change, percentiles_of, variance_shares
 from downwind.assessment.zones.outlines import zone_area
+from downwind.calculate.distances.zone_shapes import zone_outline
 from downwind.calculate.jobs.execute import do_jobs
 from downwind.calculate.pipeline import Calculation
 from downwind.case.model import Case
@@ -18,10 +19,13 @@ from downwind.case.studies.values import value_label
 from downwind.dairy.with_a_run import farm_summary
 from downwind.errors import InputError
 from downwind.files.records import to_plain
-from downwind.prepare.site import Progress
+from downwind.geo.frame import Frame
+from downwind.geo.rings import enclosed
+from downwind.prepare.site import Progress, SiteModel
 from downwind.prepare.weather.hours import weather_summary
 from downwind.results import summary
 from downwind.results.provenance import provenance
+from downwind.studies.bent_zones import percentile_outlines
 from downwind.studies.draws import Drawn, DrawPlan, plan_draws
 from downwind.studies.records import PercentileZone, UncertainCriterion
 from downwind.studies.result import Study
@@ -71,13 +75,16 @@ def uncertainty(
         plan.jobs, f"{settings.draws:,} draws", threads, scheduler, resume_in, progress
     )
     stated, order = outcomes[0], np.argsort(plan.order)
+    lattices = [outcome.pop("lattices", []) for outcome in outcomes]
     drawn = {name: np.concatenate([outcome[name] for outcome in outcomes[1:]])[order] for name in stated}
     dataset = _dataset(plan, stated, **drawn)
+    if of_draws := [lattice for of_job in lattices[1:] for lattice in of_job]:
+        dataset = dataset.assign(percentile_outlines(model, of_draws, dataset))
     zones = plan.search.dataset(
         dataset["criterion"].values.tolist(), stated["distance_m"][0], stated["bounded"][0]
     )
     warnings += calculation.zone_warnings(zones, stated["ratio"][0])
-    criteria = list(_criteria(case, dataset, settings, stated["background_exceeds"][0]))
+    criteria = list(_criteria(model, dataset, settings, stated["background_exceeds"][0]))
     opening = provenance(case)
     parts = {
         **opening,
@@ -198,9 +205,9 @@ def _shares(inputs: list[Drawn], reach_m: Array) -> Array:
 
 
 def _criteria(
-    case: Case, dataset: xr.Dataset, settings: Uncertainty, stated_exceeds: BoolArray
+    model: SiteModel, dataset: xr.Dataset, settings: Uncertainty, stated_exceeds: BoolArray
 ) -> Iterator[UncertainCriterion]:
-    changes = 100 * late_change(dataset["distance_m"].values)
+    case, changes = model.case, 100 * late_change(dataset["distance_m"].values)
     for index, criterion in enumerate(case.criteria):
         own = dataset.isel(criterion=index)
         reach_m, unbounded = own["distance_m"].values.max(axis=-1), ~own["bounded"].all("bearing_deg").values
@@ -212,7 +219,7 @@ def _criteria(
             description=criterion.describe(case.pollutant(criterion.pollutant)),
             stated_distance_m=float(own["stated_distance_m"].max()),
             stated_bounded=bool(own["stated_bounded"].all()),
-            percentiles=[_zone(own, *circle) for circle in circles],
+            percentiles=[_zone(own, model.frame, *circle) for circle in circles],
             unbounded_draws=int(unbounded.sum()),
             late_change_percent=float(changes[index]),
             converged=bool(changes[index] <= settings.tolerance_percent),
@@ -222,15 +229,20 @@ def _criteria(
         )
 
 
-def _zone(own: xr.Dataset, percentile: int, circle_m: float, circle_bounded: bool) -> PercentileZone:
+def _zone(
+    own: xr.Dataset, frame: Frame, percentile: int, circle_m: float, circle_bounded: bool
+) -> PercentileZone:
     zone = own.sel(percentile=percentile)
+    outline = zone_outline(zone)
     return PercentileZone(
         percentile=percentile,
         max_distance_m=float(zone["zone_m"].max()),
         max_bearing_deg=float(zone["zone_m"].idxmax()),
         max_from_boundary_m=float(zone["zone_from_boundary_m"].max()),
         bounded=bool(zone["zone_bounded"].all()),
-        zone_area_m2=zone_area(zone["zone_m"].values),
+        zone_area_m2=zone_area(zone["zone_m"].values)
+        if outline is None
+        else enclosed(frame.to_local(outline)).area,
         circle_m=float(circle_m),
         circle_bounded=bool(circle_bounded),
         background_exceeds=bool(

@@ -12,6 +12,7 @@ from downwind.calculate.areas import every_likely_point
 from downwind.calculate.criteria import criterion_measure
 from downwind.calculate.distances.mixture import Mixture, constant_background, empty_parts
 from downwind.calculate.distances.separation import Search
+from downwind.calculate.distances.zone_shapes import follows_valleys
 from downwind.calculate.jobs.job import weather_of
 from downwind.calculate.jobs.saved_runs import Outcome
 from downwind.case.editing.changes import Change, with_values
@@ -23,6 +24,7 @@ from downwind.prepare.background import Backgrounds
 from downwind.prepare.emissions.rates import SourceRates
 from downwind.prepare.receptors import named_receptors
 from downwind.prepare.site import SiteModel
+from downwind.studies.bent_zones import lattice_levels
 from downwind.studies.variants import variant
 from downwind.weather.cleaning.resample import resampled_hours
 
@@ -102,13 +104,12 @@ def judge_draws(
     search, (points, firsts) = Search(model), every_likely_point(model, named_receptors(model))
     together = _mixture(model, draws)
     mixtures = [together] if together else filter(None, (_mixture(model, [draw]) for draw in draws))
-    found = [
-        (
-            *mixture.distances(search),
-            np.maximum.reduceat(mixture.at(points), firsts, axis=-1),
-            mixture.background_exceeds,
-        )
-        for mixture in mixtures
-    ]
+    found, lattices = [], []
+    for mixture in mixtures:
+        distance_m, bounded = mixture.distances(search)
+        ratio = np.maximum.reduceat(mixture.at(points), firsts, axis=-1)
+        found.append((distance_m, bounded, ratio, mixture.background_exceeds))
+        if follows_valleys(model):
+            lattices.append(lattice_levels(model, mixture, search.bearing_deg, distance_m))
     names = "distance_m", "bounded", "ratio", "background_exceeds"
-    return dict(zip(names, map(np.concatenate, zip(*found, strict=True)), strict=True))
+    return dict(zip(names, map(np.concatenate, zip(*found, strict=True)), strict=True), lattices=lattices)

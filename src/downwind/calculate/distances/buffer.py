@@ -7,6 +7,7 @@ from downwind.arrays import Array, BoolArray, IntArray
 from downwind.assessment.zones.buffer import SiteEdge, widen
 from downwind.calculate.criteria import criterion_ratios
 from downwind.calculate.distances.separation import edge_outlines
+from downwind.calculate.distances.zone_shapes import zone_outline
 from downwind.case.model import Case
 from downwind.prepare.site import SiteModel
 
@@ -21,12 +22,15 @@ def with_buffers(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
     edges = {group: SiteEdge(edge_outlines(model, group)) for group in groups}
     distance_m, bearing_deg = separation["distance_m"].values, separation["bearing_deg"].values
     ends = np.stack([separation["x_m"].values, separation["y_m"].values], axis=-1)
-    buffers, open_ended = {}, ~separation["bounded"].all("bearing_deg").values
+    # There is nothing to look for between the bearings of a zone that has no end, or that has been outlined.
+    buffers, settled = {}, ~separation["bounded"].all("bearing_deg").values
     for index, reached in enumerate(distance_m > 0):
         edge = edges[groups[index]]
         exceeded = (
             model.frame.to_local(ends[index, reached]) if reached.any() else edge.nearest(origin_m[None])
         )
+        if (outline := zone_outline(separation, index)) is not None:
+            exceeded, settled[index] = model.frame.to_local(outline), True
         buffers[index] = edge.widest(exceeded)
     # Bearings from an origin outside the sources can miss a zone altogether.
     among_sources = np.hypot(*origin_m) <= max(np.hypot(*outline.T).max() for outline in model.outlines_m)
@@ -48,7 +52,7 @@ def with_buffers(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
     # A lobe that every bearing misses can pass the search limit. A steady plume can be followed to its end.
     limit_m = _FARTHEST_M if model.case.scheme.steady else model.case.separation.max_distance_m
     for group, edge in edges.items():
-        closed = {at: one for at, one in buffers.items() if groups[at] == group and not open_ended[at]}
+        closed = {at: one for at, one in buffers.items() if groups[at] == group and not settled[at]}
         buffers |= widen(edge, closed, ratios, could_exceed, limit_m)
     x_m, y_m = model.frame.from_local(np.reshape([one.end_m for one in buffers.values()], (-1, 2))).T
     found = {

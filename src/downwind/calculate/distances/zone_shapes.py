@@ -1,71 +1,69 @@
 """The ground on which each criterion is exceeded, where one distance on each bearing cannot describe it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from downwind.arrays import Array, BoolArray, IntArray
+from downwind.arrays import Array, IntArray
 from downwind.assessment.statistics import Series
+from downwind.assessment.zones.bent import bent_zones, tidied
 from downwind.calculate.criteria import criterion_basis
+from downwind.calculate.distances.separation import Search
 from downwind.geo.frame import offsets
-from downwind.geo.rings import outline_of, polygons_in
+from downwind.geo.rings import outline_of
 from downwind.prepare.site import SiteModel
 
-# Each bearing is examined at distances in this ratio, and no closer together than this share of the longest.
-_RATIO, _CLOSEST = 1.06, 0.008
-# Islands and holes under this share of the zone are left out.
-_SPECK = 1e-3
+OUTLINE = "outline_x_m", "outline_y_m"
+# A zone this near the search's limit has been cut off by it.
+_AT_THE_LIMIT = 0.999
+
+
+def follows_valleys(model: SiteModel) -> bool:
+    """Say whether the scheme's wind bends with the terrain, and so the zones too."""
+    return model.case.scheme.terrain_wind and model.case.terrain is not None
 
 
 def with_shapes(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
-    """Add each zone's outline, by criterion and ``corner``, if the scheme's wind bends with the terrain.
+    """Add each zone's outline, by criterion and ``corner``, where zones follow the valleys.
 
-    A zone that the search did not close has none. Outlines are as ``geo.rings`` has them, padded with NaN.
+    A zone's tip can lie between two bearings, and the nearer of them is given its distance.
     """
-    closed = (separation["bounded"].all("bearing_deg") & separation["distance_m"].any("bearing_deg")).values
-    if not (model.case.scheme.terrain_wind and model.case.terrain and closed.any()):
+    chosen = np.flatnonzero(separation["bounded"].any("bearing_deg").values)
+    if not (follows_valleys(model) and len(chosen)):
         return separation
-    bearing_deg, distance_m = separation["bearing_deg"].values, separation["distance_m"].values[closed]
-    radii_m = _radii_m(distance_m.max(), distance_m.max(axis=1).min())
-    origin_m = model.frame.to_local(model.origin)
-    lattice = origin_m + offsets(radii_m[None, :], bearing_deg[:, None])
-    # Beyond the farthest exceedance on a bearing and its neighbours, nothing need be known.
-    beside_m = np.max([np.roll(distance_m.max(axis=0), turn) for turn in (-1, 0, 1)], axis=0)
-    wanted = np.r_[0, radii_m[:-1]] <= beside_m[:, None]
-    ratios = np.zeros((len(distance_m), *wanted.shape))
-    ratios[:, wanted] = _ratios(model, closed, lattice[wanted]).T
-    outlines = [
-        model.frame.from_local(_outline(origin_m, bearing_deg, radii_m, ratio, ends_m))
-        for ratio, ends_m in zip(ratios, distance_m, strict=True)
-    ]
-    corners = np.full((len(closed), max(1, *map(len, outlines)), 2), np.nan)
-    for index, outline in zip(np.flatnonzero(closed), outlines, strict=True):
-        corners[index, : len(outline)] = outline
-    return separation.assign(
-        {
-            f"outline_{axis}_m": (
-                ("criterion", "corner"),
-                values,
-                {"long_name": f"{words} of the zone's outline", "units": "m"},
-            )
-            for axis, words, values in zip(
-                "xy", ("easting", "northing"), corners.transpose(2, 0, 1), strict=True
-            )
-        }
+    import shapely
+
+    bearing_deg, origin_m = separation["bearing_deg"].values, model.frame.to_local(model.origin)
+    distance_m, bounded = separation["distance_m"].values.copy(), separation["bounded"].values.copy()
+    limit_m = model.case.separation.max_distance_m
+    ends_m = [(origin_m + offsets(row, bearing_deg))[row > 0] for row in distance_m[chosen]]
+    grounds = bent_zones(
+        lambda position_m: _ratios(model, chosen, position_m).T,
+        [np.vstack([ends, *model.outlines_m]) for ends in ends_m],
+        limit_m + float(np.hypot(*origin_m)),
     )
+    searched = shapely.Point(origin_m).buffer(limit_m, quad_segs=180)
+    zones = [shapely.Polygon()] * len(distance_m)
+    for index, ground, ends in zip(chosen, grounds, ends_m, strict=True):
+        zones[index] = tidied(ground.intersection(searched), ends)
+        if zones[index].is_empty:
+            continue
+        corners = shapely.get_coordinates(zones[index]) - origin_m
+        east, north = corners[np.hypot(*corners.T).argmax()]
+        nearest = np.cos(np.radians(bearing_deg) - np.arctan2(east, north)).argmax()
+        if (tip_m := np.hypot(east, north)) > _AT_THE_LIMIT * limit_m and bounded[index].all():
+            tip_m, bounded[index, nearest] = limit_m, False
+        if tip_m > distance_m[index].max():
+            distance_m[index, nearest] = min(tip_m, limit_m)
+    names = separation["criterion"].values.tolist()
+    return Search(model).dataset(names, distance_m, bounded).assign(outline_variables(model, zones))
 
 
-def _radii_m(longest_m: float, shortest_m: float) -> Array:
-    radii_m = [0.0]
-    while radii_m[-1] <= longest_m:
-        radii_m.append(max(_RATIO * radii_m[-1], radii_m[-1] + _CLOSEST * max(shortest_m, longest_m / 10)))
-    return np.array(radii_m)
-
-
-def _ratios(model: SiteModel, chosen: BoolArray, position_m: Array) -> Array:
+def _ratios(model: SiteModel, chosen: IntArray, position_m: Array) -> Array:
     """Return each chosen criterion's statistic over its limit, by (position, criterion)."""
-    bases = [criterion_basis(model, model.case.criteria[index]) for index in np.flatnonzero(chosen)]
+    bases = [criterion_basis(model, model.case.criteria[index]) for index in chosen]
     plumes = list(dict.fromkeys(basis.plume for basis in bases))
 
     def judge(block: Array, _: IntArray) -> Array:
@@ -76,40 +74,28 @@ def _ratios(model: SiteModel, chosen: BoolArray, position_m: Array) -> Array:
     return model.reduce(points, [plume.channel(model) for plume in plumes], judge)
 
 
-def _outline(origin_m: Array, bearing_deg: Array, radii_m: Array, ratio: Array, ends_m: Array) -> Array:
-    """Contour a lattice of (bearing, radius), stretched on each bearing to end where the search did."""
-    import shapely
-    from contourpy import contour_generator
-
-    level, radius_m = np.log(np.clip(ratio, 1e-3, 1e3)), np.tile(radii_m, (len(bearing_deg), 1))
-    last = np.searchsorted(radii_m, ends_m)
-    level = np.where(radius_m > ends_m[:, None], np.minimum(level, -1e-3), level)
-    reached = np.flatnonzero(ends_m > 0)
-    radius_m[reached, last[reached]], level[reached, last[reached]] = ends_m[reached], 1e-9
-    x, y = np.moveaxis(origin_m + offsets(radius_m, bearing_deg[:, None]), -1, 0)
-    x, y, level = (np.vstack([values, values[:1]]) for values in (x, y, level))
-    filled: Any = contour_generator(x, y, level, fill_type="OuterOffset").filled(0, np.inf)
-    parts = []
-    for corners, starts in zip(*filled, strict=True):
-        shell, *holes = np.split(corners, starts[1:-1])
-        parts += polygons_in(shapely.make_valid(shapely.Polygon(shell, holes)))
-    # Swelling by a little closes the seam at north.
-    ground = shapely.union_all(parts).buffer(0.05, join_style="bevel").simplify(ends_m.max() / 5000)
-    least_m2 = _SPECK * ground.area
-    farthest = shapely.Point(origin_m + offsets(ends_m.max(), bearing_deg[ends_m.argmax()]))
-    kept = [
-        shapely.Polygon(
-            part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > least_m2]
+def outline_variables(
+    model: SiteModel, zones: Sequence[Any], dims: dict[str, int] | None = None
+) -> dict[str, xr.Variable]:
+    """Label shapely zones, one a criterion or else by ``dims``, as ``geo.rings`` outlines padded with NaN."""
+    dims = dims or {"criterion": len(zones)}
+    outlines = {at: model.frame.from_local(outline_of(zone)) for at, zone in enumerate(zones) if zone.area}
+    corners = np.full((2, len(zones), max(map(len, outlines.values()), default=1)), np.nan)
+    for index, outline in outlines.items():
+        corners[:, index, : len(outline)] = outline.T
+    return {
+        name: xr.Variable(
+            (*dims, "corner"),
+            values.reshape(*dims.values(), -1),
+            {"long_name": f"{words} of the zone's outline", "units": "m"},
         )
-        for part in polygons_in(ground)
-        if part.area > least_m2 or part.distance(farthest) < ends_m.max() / 1000
-    ]
-    return outline_of(shapely.union_all(kept)) if kept else np.empty((0, 2))
+        for name, words, values in zip(OUTLINE, ("easting", "northing"), corners, strict=True)
+    }
 
 
-def zone_outline(separation: xr.Dataset, criterion: int) -> Array | None:
-    """Return the outline that ``with_shapes`` gave a criterion, in the case's coordinates, if it gave one."""
-    if "outline_x_m" not in separation:
+def zone_outline(zones: xr.Dataset, place: int | tuple[()] = ()) -> Array | None:
+    """Return a zone's outline in the case's coordinates, if it has one. ``place`` picks one of several."""
+    if OUTLINE[0] not in zones:
         return None
-    corners = np.column_stack([separation[f"outline_{axis}_m"].values[criterion] for axis in "xy"])
+    corners = np.column_stack([zones[name].values[place] for name in OUTLINE])
     return None if np.isnan(corners[0, 0]) else corners[~np.isnan(corners[:, 0])]

@@ -200,6 +200,8 @@ def _outline_zone(site_map: SiteMap, zone: Zone, colour: str, dashes: Any) -> No
     site_map.axes.plot(*edge.T, color=colour, linestyle=dashes, linewidth=1.4, zorder=3, gid="zone")
     site_map.labeller.prefer_off(site_map.on_page(ring))
     farthest, words = points[[zone.farthest]], zone.distance_label
+    if zone.outline is not None:  # Its tip can lie between two bearings.
+        farthest = zone.outline[[np.hypot(*(zone.outline - farthest).T).argmin()]]
     if zone.buffer and zone.buffer.width_m >= 0.5:
         farthest, words = zone.buffer.line[1:], f"{zone.buffer.width_m:,.0f} m"
         site_map.axes.plot(*zone.buffer.line.T, color=colour, linewidth=0.8, zorder=3, gid="buffer")

@@ -76,6 +76,12 @@ def overlaid(
         for indices in np.array_split(np.arange(len(others)), pages):
             shown = [first, *(others[index] for index in indices)]
             layout = _with_every_source(shown)
+            shown = [
+                zone
+                if zone.outline is None
+                else replace(zone, outline=placed(zone.outline, zone.layout, layout))
+                for zone in shown
+            ]
             moved = len(layout.sources) > len(first.layout.sources)
             words = joined(subtitle, "the sources of every run are drawn" if moved else "")
             yield draw_zones(layout, shown, title, words, first.receptors, {} if number else settings)

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from downwind.arrays import Array
+from downwind.calculate.distances.zone_shapes import zone_outline
 from downwind.geo.crs import convert
 from downwind.outputs.zones import Places, Zone
 from downwind.results.records import CriterionAnswer, Layout
@@ -49,7 +50,15 @@ def _run_zone(name: str, numbers: xr.Dataset, answer: CriterionAnswer, layout: L
     lines = own["bearing_deg"].values, own["distance_m"].values, own["bounded"].values
     everywhere = answer.background_exceeds
     return RunZone(
-        name, "", *lines, answer.max_bearing_deg, remarks, everywhere, receptors=places, layout=layout
+        name,
+        "",
+        *lines,
+        answer.max_bearing_deg,
+        remarks,
+        everywhere,
+        receptors=places,
+        layout=layout,
+        outline=zone_outline(numbers),
     )
 
 
@@ -83,6 +92,7 @@ def percentile_zones(study: Study, criterion: int) -> list[RunZone]:
             own["zone_bounded"].sel(percentile=percentile).values,
             everywhere=zone.background_exceeds,
             layout=study.layout,
+            outline=zone_outline(own.sel(percentile=percentile)),
         )
         for zone in study.criteria[criterion].percentiles
         for percentile in [zone.percentile]
