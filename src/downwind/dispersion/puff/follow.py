@@ -130,11 +130,23 @@ def _span_s(
 
 
 @inlined
-def _stretch(puff: Any, along: float, across: float, exposed: float) -> None:
+def _shear(puff: Any, tables: Growth, row: int) -> float:
+    """Return the power of its depth to which a puff's speed is proportional."""
+    node = int(puff.node)
+    if node >= tables.mixed_node[row]:
+        return 0.0
+    faster = tables.wind_share[row, node + 1] / tables.wind_share[row, node] - 1
+    return min(max(faster / (tables.depth_m[row, node + 1] / tables.depth_m[row, node] - 1), 0.0), 1.0)
+
+
+@inlined
+def _stretch(puff: Any, along: float, across: float, shear: float, exposed: float) -> None:
     """Deform a puff with the wind. It keeps its volume, so air that converges deepens and is no stronger.
 
-    On average it had half this change of depth while it gained its latest exposure.
+    In deepening it meets a faster wind, which draws it out and so takes up a part of the squeeze. On
+    average it had half this change of depth while it gained its latest exposure.
     """
+    along *= (along * across) ** (-shear / (1 + shear))
     puff.exposure += exposed * (along * across - 1) / 2
     puff.length, puff.blur_along = puff.length * along, puff.blur_along * along**2
     puff.width, puff.blur_across = puff.width * across, puff.blur_across * across**2
@@ -211,7 +223,7 @@ def follow(
                 widening = ((left[0] - right[0]) * dx + (left[1] - right[1]) * dy) / (2 * side_m**2)
                 diluting = length(length(east, north) / share, math.sqrt(2) * step.sigma_v)
                 along, across = diluting / undiluted if undiluted else 1.0, gusts * widening * seconds
-                _stretch(puff, along, math.exp(across), puff.exposure - before)
+                _stretch(puff, along, math.exp(across), _shear(puff, tables, row), puff.exposure - before)
                 undiluted = diluting
             puff.x, puff.y = puff.x + gusts * east * seconds, puff.y + gusts * north * seconds
             speed = length(east, north)
