@@ -12,6 +12,7 @@ import argparse
 import os
 import re
 import resource
+import signal
 import subprocess
 import time
 import tomllib
@@ -20,6 +21,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 import tomli_w
+from scipy import ndimage
 
 import downwind
 from downwind.arrays import Array
@@ -30,16 +32,17 @@ ROOT = Path(__file__).resolve().parents[1]
 CENTRE_M = np.array([726494, 5202929])
 STATION_M = np.array([-2340, 120])  # On the upland to the west: TALdia refuses a sheltered one.
 AXIS_M = np.arange(-3000, 3001, 60.0)
+CELL_AXIS_M, CELL_HA = AXIS_M[::2], 1.44  # The zones are compared on cells of 120 m.
 OCTOBER = {"start": "2001-10-01", "end": "2001-10-31"}
 THRESHOLD_OU_M3 = 3.0
 # AUSTAL counts the hours whose mean is over this, so its rates are scaled to make it stand for the threshold.
 ODOUR_HOUR_OU_M3 = 0.25
 # Its year would take hours, so it is stopped after this multiple of Downwind's time.
-ALLOWED = 10
+ALLOWED = 6
 ROUGHNESS_M = 0.1
 
 
-def site(shared: Path, folder: Path, scheme: str, days: dict[str, str]) -> SiteModel:
+def site(shared: Path, folder: Path, scheme: str, days: dict[str, str], **options: float) -> SiteModel:
     """Return the benchmark's sources on the valley's floor, or on flat ground for a steady scheme."""
     case = tomllib.loads((shared / "reference/isc3/benchmark/case.toml").read_text(encoding="utf-8"))
     for source in case["sources"]:
@@ -55,7 +58,7 @@ def site(shared: Path, folder: Path, scheme: str, days: dict[str, str]) -> SiteM
         "roughness_m": ROUGHNESS_M,
     }
     case["weather"] = {"file": str(ROOT / "met_data/greensboro.csv"), "anemometer_height_m": 10} | days
-    case["dispersion"] = {"scheme": scheme}
+    case["dispersion"] = {"scheme": scheme, **options}
     if scheme == "puff":
         raster = str(shared / "reference/terrain/missoula_grant_creek.tif")
         case["terrain"] = {"file": raster, "station_m": (CENTRE_M + STATION_M).tolist()}
@@ -168,29 +171,34 @@ def write_austal(model: SiteModel, folder: Path, cell_m: int, quality: int) -> N
     (folder / "series.dmna").write_text("\n".join([*lines, ""]), encoding="ascii")
 
 
-def run_austal(programs: Path, folder: Path, most_s: int = resource.RLIM_INFINITY) -> tuple[float, int]:
-    """Return AUSTAL's processor time and the days that it finished. Its wind fields are not counted."""
+def run_austal(programs: Path, folder: Path, most_s: int = resource.RLIM_INFINITY) -> tuple[float, float]:
+    """Return AUSTAL's processor time, without its wind fields, and the share of the hours that it did."""
     if not (folder / "lib").is_dir():
         subprocess.run([programs / "taldia", folder], check=True, stdout=subprocess.DEVNULL)
     before = os.times()
-    said = subprocess.run(
+    run = subprocess.run(
         [programs / "austal2000", "-D", folder],
         stdout=subprocess.PIPE,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (most_s, most_s)),
-    ).stdout
-    days = len(list((folder / "work").glob("c????a00.dmna")))
-    (folder / "said.txt").write_bytes(said)
-    return sum(os.times()[2:4]) - sum(before[2:4]), days
+    )
+    used_s, percents = sum(os.times()[2:4]) - sum(before[2:4]), re.findall(rb"([\d.]+) %\r", run.stdout)
+    if not run.returncode:
+        return used_s, 1.0
+    if run.returncode != -signal.SIGKILL or not percents:
+        raise SystemExit(f"AUSTAL2000 failed: see {folder / 'austal2000.log'}")
+    return used_s, float(percents[-1]) / 100
 
 
 def time_a_year(programs: Path, shared: Path, folder: Path) -> tuple[float, float, int]:
     """Return Downwind's processor time for the year's grid, AUSTAL's until it was stopped, and its days."""
+    folder.mkdir(parents=True, exist_ok=True)
     start = time.process_time()
     model = site(shared, folder, "puff", {})
     percentile(model)
     ours_s = time.process_time() - start
     write_austal(model, folder, 60, -3)
-    return ours_s, *run_austal(programs, folder, round(ALLOWED * ours_s))
+    theirs_s, share = run_austal(programs, folder, round(ALLOWED * ours_s))
+    return ours_s, theirs_s, round(share * len(model.hours) / 24)
 
 
 def _share_of_hours(model: SiteModel, cells_m: Array) -> Array:
@@ -201,36 +209,56 @@ def _share_of_hours(model: SiteModel, cells_m: Array) -> Array:
     return 100 * (hourly > THRESHOLD_OU_M3).mean(axis=-1).reshape(cells_m.shape[:2])
 
 
+def _read_austal(file: Path) -> Array:
+    """Return the lowest layer of a result, by (y, x)."""
+    rows = re.split(r"^\*+\s*$", file.read_text(encoding="latin-1"), flags=re.MULTILINE)[1]
+    return np.array(rows.split(), float).reshape(-1, len(CELL_AXIS_M), len(CELL_AXIS_M))[0, ::-1]
+
+
+def _describe_zone(share: Array, austal: Array, cells_m: Array) -> str:
+    """Lengths are those of the part that holds the site."""
+    parts = ndimage.label(share > 2, np.ones((3, 3)))[0]
+    x, y = cells_m[parts == parts[len(parts) // 2, len(parts) // 2]].T
+    beside = x[np.abs(y) < 300]
+    area, shared, often = (CELL_HA * one.sum() for one in (share > 2, (share > 2) & (austal > 2), share > 20))
+    return (
+        f"{area:,.0f} ha, {shared:,.0f} of them AUSTAL's too, and {often:,.0f} over 20 %; {-y.min():,.0f} m "
+        f"south, {y.max():,.0f} m north, {-beside.min():,.0f} m west and {beside.max():,.0f} m east"
+    )
+
+
 def zones(programs: Path, shared: Path, folder: Path) -> None:
     """Print and draw where over 2 % of October's hours exceed the threshold, under each model."""
     from matplotlib.figure import Figure
 
-    model, axis_m = site(shared, folder, "puff", OCTOBER), AXIS_M[::2]
-    if not (result := folder / "odor-y00a.dmna").is_file():
+    model = site(shared, folder, "puff", OCTOBER)
+    if not (folder / "odor-y00a.dmna").is_file():
         write_austal(model, folder, 120, -2)
         run_austal(programs, folder)
-    rows = re.split(r"^\*+\s*$", result.read_text(encoding="latin-1"), flags=re.MULTILINE)[1]
-    cells_m = np.stack(np.meshgrid(axis_m, axis_m), axis=-1)
+    austal, error = (_read_austal(folder / f"odor-y00{kind}.dmna") for kind in "as")
+    least, most = (CELL_HA * (austal + errors * error > 2).sum() for errors in (-2, 2))
+    print(f"Within twice its sampling error, AUSTAL's zone has {least:,.0f} to {most:,.0f} ha")
+    cells_m = np.stack(np.meshgrid(CELL_AXIS_M, CELL_AXIS_M), axis=-1)
     shares = {
         "puff": _share_of_hours(model, cells_m),
-        "AUSTAL2000": np.array(rows.split(), float).reshape(-1, len(axis_m), len(axis_m))[0, ::-1],
+        "AUSTAL2000": austal,
+        "puff, without drainage": _share_of_hours(
+            site(shared, folder, "puff", OCTOBER, night_cooling_w_m2=0), cells_m
+        ),
         "similarity, on flat ground": _share_of_hours(site(shared, folder, "similarity", OCTOBER), cells_m),
     }
-    ground_m = model.ground(CENTRE_M + cells_m.reshape(-1, 2)).reshape(len(axis_m), -1)
-    figure = Figure(figsize=(12, 4.2), layout="constrained")
-    for axes, (name, share) in zip(figure.subplots(1, 3, sharey=True), shares.items(), strict=True):
-        x, y = cells_m[share > 2].T
-        beside = x[np.abs(y) < 300]
-        print(
-            f"{name}: {len(x) * 1.44:,.0f} ha; {-y.min():,.0f} m down the valley, {y.max():,.0f} m up it, "
-            f"{-beside.min():,.0f} m west and {beside.max():,.0f} m east"
-        )
-        axes.contour(axis_m, axis_m, ground_m, 10, colors="0.6", linewidths=0.5)
-        filled = axes.contourf(axis_m, axis_m, share, [2, 5, 10, 20, 50, 100], cmap="YlOrRd", norm="log")
-        axes.set(title=name, aspect=1, xlabel="Metres east of the site")
-    figure.axes[0].set_ylabel("Metres north")
-    figure.colorbar(filled, ax=figure.axes, label="Hours over 3 ou/m³, %", format="%g")
-    figure.savefig(folder / "zones.png", dpi=80)
+    ground_m, km = model.ground(CENTRE_M + cells_m.reshape(-1, 2)).reshape(austal.shape), CELL_AXIS_M / 1000
+    figure = Figure(figsize=(11, 3), layout="constrained")
+    for axes, (name, share) in zip(figure.subplots(1, 4, sharey=True), shares.items(), strict=True):
+        print(f"{name}: {_describe_zone(share, austal, cells_m)}")
+        filled = axes.contourf(km, km, share + 1e-9, [2, 5, 10, 20, 50, 101], cmap="YlOrRd", norm="log")
+        axes.contour(km, km, ground_m, np.arange(0, ground_m.max(), 50), colors="0.55", linewidths=0.5)
+        axes.set(title=name, aspect=1, xlabel="km east of the site")
+    figure.axes[0].set_ylabel("km north")
+    figure.colorbar(
+        filled, ax=figure.axes, label="Hours over 3 ou/m³, %", format="%g", ticks=[2, 5, 10, 20, 50]
+    )
+    figure.savefig(folder / "zones.png", dpi=90)
 
 
 def main() -> None:

@@ -110,6 +110,6 @@ def judge_draws(
         ratio = np.maximum.reduceat(mixture.at(points), firsts, axis=-1)
         found.append((distance_m, bounded, ratio, mixture.background_exceeds))
         if follows_valleys(model):
-            lattices.append(lattice_levels(model, mixture, search.bearing_deg, distance_m))
+            lattices.append(lattice_levels(model, mixture, distance_m))
     names = "distance_m", "bounded", "ratio", "background_exceeds"
     return dict(zip(names, map(np.concatenate, zip(*found, strict=True)), strict=True), lattices=lattices)

@@ -21,7 +21,8 @@ _GUST_MEMORY_S = 3600.0
 # A straight segment ends when the path strays from it by this share of the puff's spread, when the speed
 # has changed by this share, or in drainage after this length.
 _STRAYING, _SPEEDING, _LONGEST_M = 0.2, 0.3, 500.0
-# It also ends when the puff has aged or grown by this ratio. An old puff is wide, and needs less detail.
+# It also ends when the puff has aged, grown or been squeezed by this ratio.
+# An old puff is wide, and needs less detail.
 _NEW_GROWTH, _OLD_GROWTH = 2**0.5, 1.8
 _FIRST_M = 2.0
 _STILL_M_S = 1e-6
@@ -130,6 +131,16 @@ def _span_s(
 
 
 @inlined
+def _least_diluting_m_s(maps: Maps, step: Any, x: float, y: float) -> float:
+    """Return the gusts' part in the speed by whose changes a puff is stretched.
+
+    In a calm it dies away beyond the cells, as the drainage does. Puffs would else pile up where that ends.
+    """
+    share = 1.0 if step.east or step.north else max(1 - beyond_m(maps, x, y) / FADING_M, 1e-3)
+    return math.sqrt(2) * step.sigma_v * share
+
+
+@inlined
 def _shear(puff: Any, tables: Growth, row: int) -> float:
     """Return the power of its depth to which a puff's speed is proportional."""
     node = int(puff.node)
@@ -140,17 +151,18 @@ def _shear(puff: Any, tables: Growth, row: int) -> float:
 
 
 @inlined
-def _stretch(puff: Any, along: float, across: float, shear: float, exposed: float) -> None:
+def _stretch(puff: Any, along: float, across: float, shear: float, exposed: float) -> float:
     """Deform a puff with the wind. It keeps its volume, so air that converges deepens and is no stronger.
 
     In deepening it meets a faster wind, which draws it out and so takes up a part of the squeeze. On
-    average it had half this change of depth while it gained its latest exposure.
+    average it had half this change of depth while it gained its latest exposure. Return that change.
     """
     along *= (along * across) ** (-shear / (1 + shear))
     puff.exposure += exposed * (along * across - 1) / 2
     puff.length, puff.blur_along = puff.length * along, puff.blur_along * along**2
     puff.width, puff.blur_across = puff.width * across, puff.blur_across * across**2
     puff.sigma, puff.depth = puff.sigma * across, puff.depth / (along * across)
+    return 1 / (along * across)
 
 
 @compiled
@@ -190,7 +202,7 @@ def follow(
             puff.lingering = puff.lingering if puff.age < _GUST_MEMORY_S - 1 else 0.0
             meandering = min(puff.lingering * _calmness(speed, step.sigma_v), 1.0)
             puff.lingering = puff.lingering if meandering else 0.0
-        first_speed = speed / share
+        first_speed, deepened = speed / share, 1.0
         becalmed = max(2 * (_calmness(speed, step.sigma_v) - puff.calmness) - 1, meandering)
         end = min(
             now + _span_s(puff, tables, row, step, becalmed, limits, ratio),
@@ -221,9 +233,11 @@ def follow(
                 right = _velocity(maps, step, x - dx, y - dy, height_m, share, 1 - meandering)
                 east, north = (4 * east + left[0] + right[0]) / 6, (4 * north + left[1] + right[1]) / 6
                 widening = ((left[0] - right[0]) * dx + (left[1] - right[1]) * dy) / (2 * side_m**2)
-                diluting = length(length(east, north) / share, math.sqrt(2) * step.sigma_v)
+                diluting = length(length(east, north) / share, _least_diluting_m_s(maps, step, x, y))
                 along, across = diluting / undiluted if undiluted else 1.0, gusts * widening * seconds
-                _stretch(puff, along, math.exp(across), _shear(puff, tables, row), puff.exposure - before)
+                deepened *= _stretch(
+                    puff, along, math.exp(across), _shear(puff, tables, row), puff.exposure - before
+                )
                 undiluted = diluting
             puff.x, puff.y = puff.x + gusts * east * seconds, puff.y + gusts * north * seconds
             speed = length(east, north)
@@ -232,6 +246,8 @@ def follow(
             _place(puff, tables, row)
             gone_m = length(puff.x - start.x, puff.y - start.y)
             turned = length(puff.east - start.east, puff.north - start.north)
+            if not is_last and max(deepened, 1 / deepened) - 1 > limits.step * (_NEW_GROWTH - 1):
+                break
             if is_last or gone_m < 2 * limits.step * spread_m:
                 continue
             if (
