@@ -62,7 +62,7 @@ def bent_zones(ratios: Callable[[Array], Array], seeds_m: list[Array], limit_m: 
     np.maximum.at(farthest_m, nearest.round().astype(int) % len(bearing_deg), np.hypot(east, north))
     wanted = radius_m <= farthest_m[:, None]
     while examine(_with_neighbours(_with_neighbours(wanted))):
-        wanted = ((level > 0) | _on_ridge(level, _FOLLOWED_RIDGE)).any(axis=0)
+        wanted = np.logical_or.reduce((level > 0) | _on_ridge(level, _FOLLOWED_RIDGE))
     end = np.flatnonzero(known.any(axis=0))[-1] + 1
     level, known, radius_m = level[..., :end], known[:, :end], radius_m[:end]
 
