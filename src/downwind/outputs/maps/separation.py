@@ -123,7 +123,7 @@ def _draw_band(site_map: SiteMap, zone: Zone, colour: str) -> None:
     )
     style: dict[str, Any] = {
         "facecolor": "none",
-        "edgecolor": (colour, 0.4),
+        "edgecolor": tuple(np.add(to_rgb(colour), 1) / 2),  # Paled, since a PDF's hatching is always opaque.
         "linewidth": 0.5,
         "hatch": "///",
     }
