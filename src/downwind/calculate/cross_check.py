@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from downwind.assessment.zones.separation import farthest_exceedance
 from downwind.assessment.zones.similar_zone import from_similar_zone
 from downwind.calculate.areas import at_worst_points
 from downwind.calculate.criteria import criterion_ratios
@@ -42,11 +43,17 @@ class Variant(NamedTuple):
         return f"{self.table}.{self.key} = {value}"
 
 
+def _leaves_terrain(case: Case, scheme: Scheme) -> bool:
+    """Say whether a scheme that takes no terrain is tried without it, to show what the valleys change."""
+    return case.terrain is not None and case.scheme.terrain_wind and not scheme.terrain
+
+
 def _variants(case: Case, weather: xr.Dataset) -> Iterator[Variant]:
     assert case.weather
     for name, scheme in SCHEMES.items():
         if scheme.steady and scheme is not case.scheme:
-            yield Variant(f"{name} scheme", "dispersion", "scheme", name)
+            flat = ", on flat ground" if _leaves_terrain(case, scheme) else ""
+            yield Variant(f"{name} scheme{flat}", "dispersion", "scheme", name)
     if case.weather.calms == "model":
         yield Variant("calms excluded", "weather", "calms", "exclude")
     else:
@@ -60,11 +67,13 @@ def _variants(case: Case, weather: xr.Dataset) -> Iterator[Variant]:
 
 
 def _changed(case: Case, variant: Variant, bearing_step_deg: float) -> Case:
-    changes = {variant.key: variant.value}
+    changes, terrain = {variant.key: variant.value}, case.terrain
     if variant.key == "scheme":
+        terrain = None if _leaves_terrain(case, SCHEMES[variant.value]) else terrain
         changes |= _without_options(SCHEMES[variant.value])
     return case.model_copy(
         update={
+            "terrain": terrain,
             variant.table: getattr(case, variant.table).model_copy(update=changes),
             "separation": case.separation.model_copy(update={"bearing_step_deg": bearing_step_deg}),
         }
@@ -128,7 +137,9 @@ def cross_check(
     answers = {AS_RUN: _answers(case, distances, receptors["criterion_ratio"].values)}
     settings, variants = [""], list(_variants(case, weather))
     left_out: dict[str, list[str]] = {}
-    find = partial(from_similar_zone, distances["distance_m"].values)
+    # A zone that bends with a valley says nothing of where a steady plume's ends.
+    bent = "corner" in distances.dims
+    find = farthest_exceedance if bent else partial(from_similar_zone, distances["distance_m"].values)
     for place, variant in enumerate(variants):
         if progress:
             progress(_STAGE, place / len(variants))

@@ -87,12 +87,12 @@ class Calculation:
     @cached_property
     def distances(self) -> xr.Dataset:
         """Separation distances by criterion and bearing, each criterion's buffer, and any bent outline."""
-        if self.model.case.criteria:
-            self._stage("Separation distances")
-        found = separation(self.model)
-        if self.model.case.criteria and follows_valleys(self.model):
-            self._stage("The zones' outlines")
-        return with_buffers(self.model, with_shapes(self.model, found))
+        model = self.model
+        advance = self._stage("Separation distances") if model.case.criteria else None
+        found = separation(model, progress=None if model.case.scheme.steady else advance)
+        if model.case.criteria and follows_valleys(model):
+            found = with_shapes(model, found, self._stage("The zones' outlines"))
+        return with_buffers(model, found)
 
     def grid(self, follow_zones: bool = True) -> xr.Dataset | None:
         """Return statistics on the case's grid. A case with no receptors gets one round its sources."""
@@ -134,8 +134,10 @@ class Calculation:
         """Return each source's part at the named receptors."""
         return source_shares(self.model, self.named, self.receptors)
 
-    def section(self) -> xr.Dataset:
-        """Return one hour's plume along the wind and with height."""
+    def section(self) -> xr.Dataset | None:
+        """Return one hour's plume along the wind and with height, unless valleys turn it off that line."""
+        if follows_valleys(self.model):
+            return None
         return wind_section(
             self.model, self.receptors, self.distances.isel(criterion=have_a_distance(self.model))
         )

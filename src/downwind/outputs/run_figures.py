@@ -117,6 +117,8 @@ def _separation_maps(result: Result, settings: Mapping[str, Any], titles: _Title
     for name, zones in _pages("separation", zones_of(result), len(ZONE_COLOURS)):
         places = places_of(result, [zone.name for zone in zones])
         title, caption = "Separation distances", "Separation distances by bearing."
+        if any(zone.outline is not None for zone in zones):
+            caption = "The ground on which each criterion is exceeded."
         if places.names:
             caption += (
                 " A receptor is judged on the concentration where it stands, and only on the criteria that "

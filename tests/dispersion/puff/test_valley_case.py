@@ -15,6 +15,7 @@ from small_cases import HOUR, LIMIT, PAD, named, run_case, write_case, write_wea
 
 import downwind
 from downwind.calculate.criteria import criterion_ratios
+from downwind.calculate.cross_check import cross_check
 from downwind.calculate.distances.zone_shapes import zone_outline
 from downwind.calculate.pipeline import Calculation
 from downwind.case.load import case_from_document
@@ -68,6 +69,16 @@ def test_the_examples_village_passes_on_flat_ground_and_fails_in_the_valley(vall
     flat = Calculation(SiteModel(example(dispersion={"scheme": "similarity"}, terrain=None)))
     verdicts = [one.receptors["verdict"].values[0].tolist() for one in (flat, valley)]
     assert verdicts == [["pass", "pass"], ["fail", "pass"]]
+
+
+def test_the_cross_check_has_the_flat_answer(valley):
+    model, flat = (
+        valley.model,
+        Calculation(SiteModel(example(dispersion={"scheme": "similarity"}, terrain=None))),
+    )
+    found = cross_check(model.case, model.weather, valley.distances, valley.receptors)
+    buffer_m = found["buffer_m"].sel(variant="similarity scheme, on flat ground").item()
+    assert buffer_m == pytest.approx(flat.distances["buffer_m"].item())
 
 
 def test_the_buffer_ends_at_the_tip_of_the_drawn_zone_which_is_where_a_fine_grid_has_it(valley):
@@ -135,13 +146,15 @@ def night_case(folder, **changes):
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
     folder, stages = tmp_path_factory.mktemp("night"), []
-    result = downwind.run(night_case(folder), progress=lambda stage, fraction: stages.append(stage))
+    result = downwind.run(night_case(folder), progress=lambda *stage: stages.append(stage))
     return result, folder / "out", stages
 
 
 def test_a_zone_that_bends_is_drawn_as_it_lies(night):
     result, _, stages = night
-    assert any("paths" in stage for stage in stages)
+    for words in ("paths", "distances", "outlines"):
+        fractions = [fraction for stage, fraction in stages if words in stage]
+        assert fractions == sorted(fractions) and fractions[-1] > 0.3
     # The second receptor is on the spur between the site and the first.
     assert result.receptors["verdict"].values.tolist() == [["fail", "pass"]]
     zone = enclosed(zone_outline(result.separation, 0))
@@ -193,7 +206,8 @@ def test_the_report_shows_the_night_and_owns_to_the_drainage(night):
     downwind.save_result(result, out)
     report = (out / "report.html").read_text(encoding="utf-8")
     assert "No field data test the drainage" in report
-    assert "straight and steady" not in report
+    assert "straight and steady" not in report and "section along the wind" not in report
+    assert "no less than 0.5 m/s" not in report and "J. Atmos. Sci. 39" in report
     assert "Each hour of the worst night at r1" in report
     with Image.open(out / "figures" / "night.png") as animation:
         assert animation.n_frames == 1 + len(NIGHT)

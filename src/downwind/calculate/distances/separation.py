@@ -1,6 +1,6 @@
 """Separation distances of a site, for its criteria or for any set of scenarios."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,13 @@ def edge_outlines(model: SiteModel, group: str | None) -> list[Array]:
     return [outline for source, outline in pairs if group is None or source.name in case.groups[group]]
 
 
+def part_of(
+    progress: Callable[[float], None] | None, done: int, count: int, expected: float
+) -> Callable[[float], None] | None:
+    """Return what reports the progress of some more points, in work whose size can only be guessed."""
+    return None if progress is None else lambda share: progress(min((done + share * count) / expected, 0.99))
+
+
 class Search:
     """The bearings and distances on which a site's separation distances are looked for."""
 
@@ -79,11 +86,19 @@ class Search:
             return 4  # A hill can be far narrower than its distance from the source.
         return NODES_PER_SEGMENT if _deciding_hours(self._model, measure) >= 20 else 8
 
-    def distances(self, channels: Sequence[Channel], targets: Sequence[Target]) -> tuple[Array, BoolArray]:
+    def distances(
+        self,
+        channels: Sequence[Channel],
+        targets: Sequence[Target],
+        progress: Callable[[float], None] | None = None,
+    ) -> tuple[Array, BoolArray]:
         """Return the distances by (target, bearing), and which of them are within the search limit."""
         nodes = self.grid.last_node.max() + 1
         row_of = np.full(len(self.bearing_deg) * nodes, -1)
         known = np.empty((0, len(targets)))
+        strides = np.array([self.stride(measure) for _, measure in targets])
+        # The first scan of every bearing, all the way in, is about as long as a search gets.
+        expected = self.grid.last_node.sum() / strides.min()
 
         def judge(block: Array, _: IntArray) -> Array:
             series = [Series(values) for values in block]
@@ -99,10 +114,10 @@ class Search:
             if len(new):
                 row_of[new] = len(known) + np.arange(len(new))
                 points = self.points(*np.divmod(new, nodes))
-                known = np.vstack([known, self._model.reduce(points, channels, judge)])
+                advance = part_of(progress, len(known), len(new), expected)
+                known = np.vstack([known, self._model.reduce(points, channels, judge, advance)])
             return known[row_of[place], target]
 
-        strides = np.array([self.stride(measure) for _, measure in targets])
         return self._find(self.grid, ratios, strides)
 
     @cached_property
@@ -140,7 +155,9 @@ class Search:
         )
 
 
-def separation(model: SiteModel, find: Finder = farthest_exceedance) -> xr.Dataset:
+def separation(
+    model: SiteModel, find: Finder = farthest_exceedance, progress: Callable[[float], None] | None = None
+) -> xr.Dataset:
     """Return the separation distances of the case's criteria."""
     search, criteria = Search(model, find), model.case.criteria
     if not criteria:
@@ -150,4 +167,6 @@ def separation(model: SiteModel, find: Finder = farthest_exceedance) -> xr.Datas
     plumes = list(dict.fromkeys(basis.plume for basis in bases))
     channels = [plume.channel(model) for plume in plumes]
     targets = [(plumes.index(plume), measure) for plume, measure in bases]
-    return search.dataset([criterion.name for criterion in criteria], *search.distances(channels, targets))
+    return search.dataset(
+        [criterion.name for criterion in criteria], *search.distances(channels, targets, progress)
+    )

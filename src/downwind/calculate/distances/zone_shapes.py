@@ -1,6 +1,6 @@
 """The ground on which each criterion is exceeded, where one distance on each bearing cannot describe it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from downwind.arrays import Array, IntArray
 from downwind.assessment.statistics import Series
 from downwind.assessment.zones.bent import bent_zones, tidied
 from downwind.calculate.criteria import criterion_basis
-from downwind.calculate.distances.separation import Search
+from downwind.calculate.distances.separation import Search, part_of
 from downwind.geo.frame import offsets
 from downwind.geo.rings import outline_of
 from downwind.prepare.site import SiteModel
@@ -25,7 +25,9 @@ def follows_valleys(model: SiteModel) -> bool:
     return model.case.scheme.terrain_wind and model.case.terrain is not None
 
 
-def with_shapes(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
+def with_shapes(
+    model: SiteModel, separation: xr.Dataset, progress: Callable[[float], None] | None = None
+) -> xr.Dataset:
     """Add each zone's outline, by criterion and ``corner``, where zones follow the valleys.
 
     A zone's tip can lie between two bearings, and the nearer of them is given its distance.
@@ -40,7 +42,7 @@ def with_shapes(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
     limit_m = model.case.separation.max_distance_m
     ends_m = [(origin_m + offsets(row, bearing_deg))[row > 0] for row in distance_m[chosen]]
     grounds = bent_zones(
-        lambda position_m: _ratios(model, chosen, position_m).T,
+        _ratios(model, chosen, progress),
         [np.vstack([ends, *model.outlines_m]) for ends in ends_m],
         limit_m + float(np.hypot(*origin_m)),
     )
@@ -61,8 +63,10 @@ def with_shapes(model: SiteModel, separation: xr.Dataset) -> xr.Dataset:
     return Search(model).dataset(names, distance_m, bounded).assign(outline_variables(model, zones))
 
 
-def _ratios(model: SiteModel, chosen: IntArray, position_m: Array) -> Array:
-    """Return each chosen criterion's statistic over its limit, by (position, criterion)."""
+def _ratios(
+    model: SiteModel, chosen: IntArray, progress: Callable[[float], None] | None
+) -> Callable[[Array], Array]:
+    """Return what gives the chosen criteria's statistics over their limits, by (criterion, position)."""
     bases = [criterion_basis(model, model.case.criteria[index]) for index in chosen]
     plumes = list(dict.fromkeys(basis.plume for basis in bases))
 
@@ -70,8 +74,15 @@ def _ratios(model: SiteModel, chosen: IntArray, position_m: Array) -> Array:
         series = dict(zip(plumes, map(Series, block), strict=True))
         return np.column_stack([measure.room_used(measure.value(series[plume])) for plume, measure in bases])
 
-    points = model.points(model.frame.from_local(position_m))
-    return model.reduce(points, [plume.channel(model) for plume in plumes], judge)
+    channels, asked = [plume.channel(model) for plume in plumes], []
+
+    def ratios(position_m: Array) -> Array:
+        asked.append(len(position_m))
+        # The refinements take about as many points as the first lattice.
+        advance = part_of(progress, sum(asked[:-1]), asked[-1], 2 * asked[0])
+        return model.reduce(model.points(model.frame.from_local(position_m)), channels, judge, advance).T
+
+    return ratios
 
 
 def outline_variables(

@@ -143,9 +143,13 @@ def write_night(result: Result, title: str, subtitle: str, settings: Mapping[str
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
         for artist in drawn:
             artist.remove()
-    # One palette for all keeps the file small.
-    worst = frames[int(night.attrs["worst_hour"])].quantize(255, Image.Quantize.MAXCOVERAGE)
-    frames = [frame.quantize(palette=worst, dither=Image.Dither.NONE) for frame in frames]
+    # One palette for all keeps the file small. Without greys of its own, the relief would be tinted.
+    palette = frames[int(night.attrs["worst_hour"])].quantize(192, Image.Quantize.MAXCOVERAGE)
+    palette.putpalette(
+        [*np.repeat(np.arange(0, 256, 4), 3).tolist(), *(palette.getpalette() or [])[: 3 * 192]]
+    )
+    frames = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
+    worst = frames[int(night.attrs["worst_hour"])].copy()
     file.parent.mkdir(parents=True, exist_ok=True)
     worst.save(
         file,

@@ -175,6 +175,10 @@ def _calms(weather: WeatherSummary, stated: Weather) -> str:
         direction = (
             "a direction interpolated over short gaps, and otherwise shared out as the year's light winds are"
         )
+    if weather.calms_linger and not weather.variable_hours:
+        return "have no wind and no direction"
+    if weather.calms_linger:
+        return f"have no wind and no direction if calm, and otherwise {direction}"
     return f"are modelled at no less than {speed_m_s:g} m/s, with {direction}"
 
 
