@@ -10,6 +10,7 @@ from downwind.dispersion.engine import PlumeModel
 from downwind.dispersion.field import Channel
 from downwind.dispersion.inputs import Area, Volume
 from downwind.dispersion.isc3.curves import sigma_y, sigma_z
+from downwind.dispersion.kernel import batches
 from downwind.dispersion.tabled import TabledPlume
 from downwind.dispersion.tables import DISTANCES_M, ROOT_DISTANCES_M, PlumeTables, values_at
 
@@ -40,6 +41,11 @@ def from_tables(release, hours, points, as_roots=True, threads=1, rates=(1.0,)):
     return field.hourly(points, [Channel(np.array([rates]))])[0]
 
 
+@pytest.fixture(autouse=True, params=[0, 10**6], ids=["sixteen winds", "one wind"])
+def either_kind_of_batch(request, monkeypatch):
+    monkeypatch.setattr(batches, "_FEW_WINDS", request.param)
+
+
 def scattered(random):
     return points_at(random.normal(0, 1, (48, 2)) * np.geomspace(20, 15_000, 48)[:, None])
 
@@ -65,12 +71,13 @@ def test_a_point_from_the_tables_is_the_plume_that_isc3_works_out_directly():
     assert (abs(from_tables(point, hours, points) - want) <= 2e-3 * want.max(axis=1, keepdims=True)).all()
 
 
-def test_an_hour_owes_nothing_to_the_others_in_its_batch():
+def test_an_hour_owes_nothing_to_the_others_in_its_batch(monkeypatch):
     random = np.random.default_rng(5)
     # One wind has more lids than a lane holds.
     hours = hours_of(3.0, np.r_[[90] * 150, random.uniform(0, 360, 50)], 2, random.uniform(30, 400, 200))
     area, points = Area(random_polygon(random)), scattered(random)
     together = concentrations(area, hours, points)
+    monkeypatch.undo()
     for hour in random.choice(200, 12):
         alone = concentrations(area, hours.take([hour]), points)[:, 0]
         assert alone.max() > 0

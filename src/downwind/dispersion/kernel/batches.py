@@ -22,6 +22,8 @@ _HOUR = np.dtype([("hour", "i8"), ("layer", "i4"), ("lane", "i4"), ("scale", "f8
 _MOST_LAYERS = 64
 # The winds of a narrow sector are shared among a few batches by their plumes' widths, at about 1 km.
 _WINDS_A_SECTOR, _WIDEST_SECTOR_DEG, _SORTING_CELL = 8 * WIDTH, 24, 55
+# Fewer winds than this are too far apart to reach a receptor together.
+_FEW_WINDS = 400
 
 
 class Batches(NamedTuple):
@@ -40,6 +42,17 @@ class Batches(NamedTuple):
     """Where each batch starts among those, and where the last ends."""
     hours: np.ndarray
     first_hour: IntArray
+    one_wind_each: bool
+    """Whether each batch has one wind in all its lanes, which then serve sixteen receptors."""
+
+
+def _similar_together(direction_deg: Array, narrowness: Rows) -> IntArray:
+    """Return an order of winds, given by rising direction, in which each sixteen are alike."""
+    sector = direction_deg // min(360 * _WINDS_A_SECTOR / len(direction_deg), _WIDEST_SECTOR_DEG)
+    # Every other sector runs from narrow to wide, so that a batch that straddles two is still of one kind.
+    order = np.lexsort((narrowness * (sector % 2 - 0.5), sector))
+    # Within a batch, winds of one direction stand together, and share the slicing of a polygon.
+    return order[np.lexsort((order, np.arange(len(order)) // WIDTH))]
 
 
 def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> Batches:
@@ -55,20 +68,22 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
     first, wind = np.flatnonzero(layer == 0), np.cumsum(layer == 0) - 1
 
     at_ends = values_at(tables.inverse_sigma_y, 1 + CELL_STEPS * np.arange(1, CELLS + 1))
-    sector = direction[first] // min(360 * _WINDS_A_SECTOR / len(first), _WIDEST_SECTOR_DEG)
-    # Every other sector runs from narrow to wide, so that a batch that straddles two is still of one kind.
-    order = np.lexsort((at_ends[lateral_row[first], _SORTING_CELL] * (sector % 2 - 0.5), sector))
-    # Within a batch, winds of one direction stand together, and share the slicing of a polygon.
-    order = order[np.lexsort((order, np.arange(len(order)) // WIDTH))]
-    batch, lane = np.divmod(np.argsort(order)[wind], WIDTH)
-    # The last wind fills any spare lanes.
-    in_lane = first[np.pad(order, (0, -len(order) % WIDTH), "edge").reshape(-1, WIDTH)]
+    one_wind_each = len(first) < _FEW_WINDS
+    if one_wind_each:
+        batch, lane, in_lane = wind, np.zeros_like(wind), np.repeat(first[:, None], WIDTH, axis=1)
+    else:
+        order = _similar_together(direction[first], at_ends[lateral_row[first], _SORTING_CELL])
+        batch, lane = np.divmod(np.argsort(order)[wind], WIDTH)
+        # The last wind fills any spare lanes.
+        in_lane = first[np.pad(order, (0, -len(order) % WIDTH), "edge").reshape(-1, WIDTH)]
 
     layers = np.zeros(len(in_lane), np.int64)
     np.maximum.at(layers, batch, layer + 1)
     first_layer = np.r_[0, np.cumsum(layers)]
     vertical_row = np.zeros((first_layer[-1], WIDTH))
     vertical_row[first_layer[batch] + layer, lane] = tables.vertical_row[with_row]
+    if one_wind_each:
+        vertical_row[:] = vertical_row[:, :1]
 
     hours = np.zeros(len(of_hour), _HOUR)
     hours["hour"], hours["scale"] = wanted, tables.scale[wanted]
@@ -83,4 +98,5 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
         first_layer,
         hours[np.lexsort((of_hour, batch[of_hour]))],
         np.r_[0, np.cumsum(np.bincount(batch[of_hour]))],
+        one_wind_each,
     )

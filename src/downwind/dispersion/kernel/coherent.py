@@ -5,6 +5,7 @@ of σy, these reduce to seven moments in each cell, where a vertical row is a po
 shares that wind then costs one short sum with its own row, so lids, decay and depletion are exact by hour.
 
 A receptor takes sixteen similar winds at once. They reach it or miss it together, however the receptors lie.
+A short record has no such winds, so there each wind takes a pack of sixteen receptors.
 """
 
 import math
@@ -44,9 +45,9 @@ _CIRCLE = np.dtype([("x", "f8"), ("y", "f8"), ("radius", "f8"), ("outermost", "i
 
 
 @inlined
-def _in_the_winds(batches: Batches, batch: int, place: Any) -> tuple[Lanes, Lanes]:
+def _in_the_winds(batches: Batches, batch: int, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
     east, north = load(batches.east, batch * WIDTH), load(batches.north, batch * WIDTH)
-    return east * place.x + north * place.y, east * place.y - north * place.x
+    return east * x + north * y, east * y - north * x
 
 
 @inlined
@@ -71,7 +72,7 @@ def _circles(packs: Array, middle: Array, radius: float) -> np.ndarray:
 
 @inlined
 def _may_reach(batches: Batches, batch: int, circle: Any) -> bool:
-    downwind, aside = _in_the_winds(batches, batch, circle)
+    downwind, aside = _in_the_winds(batches, batch, circle.x, circle.y)
     sigmas = (magnitude(aside) - circle.radius) * every(narrowness(batches, batch, circle.outermost))
     return anywhere((downwind > -circle.radius) & (sigmas < REACH_SIGMAS))
 
@@ -80,7 +81,7 @@ def _may_reach(batches: Batches, batch: int, circle: Any) -> bool:
 def _add_receptor(
     totals: Array,
     lane: int,
-    place: Any,
+    place: tuple[Lanes, Lanes, int],
     batches: Batches,
     batch: int,
     cells: Cells,
@@ -88,12 +89,12 @@ def _add_receptor(
 ) -> None:
     """Add up the cells from a receptor's outermost inwards, for as long as the plumes reach the polygon."""
     pieces, bounds, cuts = polygon
-    zero, exactly = like(load(bounds, 0), 0.0), _in_the_winds(batches, batch, place)
+    zero, exactly = like(load(bounds, 0), 0.0), _in_the_winds(batches, batch, place[0], place[1])
     downwind, aside = like(zero, exactly[0]), like(zero, exactly[1])
     nearest, farthest = downwind + load(bounds, 0), downwind + load(bounds, WIDTH)
     clear_m = greater(load(bounds, 2 * WIDTH) - aside, aside - load(bounds, 3 * WIDTH))
     last, layers = len(pieces) - 1, batches.first_layer[batch + 1] - batches.first_layer[batch]
-    for cell in range(place.outermost, -1, -1):
+    for cell in range(place[2], -1, -1):
         start_m, end_m = CELL_ENDS_M[cell], CELL_ENDS_M[cell + 1]
         near = clear_m * like(zero, narrowness(batches, batch, cell)) < REACH_SIGMAS
         near = near & (nearest < end_m) & (farthest >= NEAREST_M)
@@ -137,10 +138,15 @@ def _hand_over(
         hour = batches.hours[index]
         place = hour.layer * WIDTH * WIDTH + hour.lane
         if place != last_place:
-            last_place, value = place, greater(gather(totals, place, load(_EACH_RECEPTOR, 0)), 0.0)
+            if batches.one_wind_each:
+                value = every(load(totals, place))
+            else:
+                value = gather(totals, place, load(_EACH_RECEPTOR, 0))
+            last_place, value = place, greater(value, 0.0)
         if anywhere(value > 0):
             accumulate(out, pack, hour.hour, channels, rates, value * hour.scale)
-    for row in range((batches.first_layer[batch + 1] - batches.first_layer[batch]) * WIDTH):
+    layers = batches.first_layer[batch + 1] - batches.first_layer[batch]
+    for row in range(0, layers * WIDTH, WIDTH if batches.one_wind_each else 1):
         store(totals, row * WIDTH, every(0.0))
 
 
@@ -172,9 +178,9 @@ def add_coherent(
         found = 0
         for pack in range(len(packs)):
             if _may_reach(batches, batch, circles[pack, WIDTH]):
-                for lane in range(WIDTH):
+                for lane in range(1 if batches.one_wind_each else WIDTH):
                     reached[np.uint64(found)] = pack * WIDTH + lane
-                    found += _may_reach(batches, batch, circles[pack, lane])
+                    found += batches.one_wind_each or _may_reach(batches, batch, circles[pack, lane])
         if not found:
             continue
         pieces = sliced(vertices, order, batches.east[batch], batches.north[batch], bounds)
@@ -182,6 +188,13 @@ def add_coherent(
             pack, lane = reached[index] // WIDTH, reached[index] % WIDTH
             if not index or reached[index - 1] // WIDTH != pack:
                 _fetch_hours(out, pack, channels, batches, batch)
-            _add_receptor(totals, lane, circles[pack, lane], batches, batch, cells, (pieces, bounds, cuts))
+            place = every(circles[pack, lane].x), every(circles[pack, lane].y), circles[pack, lane].outermost
+            if batches.one_wind_each:
+                east, north = (
+                    pack_row(packs, pack, EAST) - middle[0],
+                    pack_row(packs, pack, NORTH) - middle[1],
+                )
+                place = east, north, circles[pack, WIDTH].outermost
+            _add_receptor(totals, lane, place, batches, batch, cells, (pieces, bounds, cuts))
             if index == found - 1 or reached[index + 1] // WIDTH != pack:
                 _hand_over(out, pack, channels, rates, batches, batch, totals)
