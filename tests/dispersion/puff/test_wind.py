@@ -234,3 +234,10 @@ def test_a_raster_that_lies_askew_is_trimmed_to_its_data():
         9000, lambda x, y: np.where(np.maximum(abs(x + y / 10), abs(y - x / 10)) < 3000, 0.0, np.nan)
     )
     assert 5200 < np.ptp(cut_ground(askew, ORIGIN).axes_m[0]) < 6000
+
+
+def test_zeros_that_stand_for_no_data_are_refused_and_the_sea_is_not():
+    site_m = np.zeros((1, 2))
+    with pytest.raises(InputError, match="0 seems to stand for no data"):
+        cut_ground(within(3000, lambda x, y: np.where(x + y > 5000, 0, valley(0)(x, y))), site_m)
+    assert cut_ground(within(3000, lambda x, y: np.maximum(x / 10 + 200, 0)), site_m).elevation_m.min() == 0

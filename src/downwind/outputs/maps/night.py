@@ -146,7 +146,7 @@ def write_night(result: Result, title: str, subtitle: str, settings: Mapping[str
     # One palette for all keeps the file small. Without greys of its own, the relief would be tinted.
     palette = frames[int(night.attrs["worst_hour"])].quantize(192, Image.Quantize.MAXCOVERAGE)
     palette.putpalette(
-        [*np.repeat(np.arange(0, 256, 4), 3).tolist(), *(palette.getpalette() or [])[: 3 * 192]]
+        [*np.repeat(np.arange(3, 256, 4), 3).tolist(), *(palette.getpalette() or [])[: 3 * 192]]
     )
     frames = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
     worst = frames[int(night.attrs["worst_hour"])].copy()

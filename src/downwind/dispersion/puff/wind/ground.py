@@ -16,6 +16,8 @@ _CELLS_A_SIDE = 120
 _FINEST_CELL_M = 40.0
 _SAMPLES_A_SIDE = 3
 _PROBES_A_SIDE = 300
+# Ground at 0 m is no sea if all that lies more than the first from it is higher than the second.
+_SHORE_M, _NO_SHORE_ABOVE_M = 200.0, 100.0
 # The usual slope of a landfill's finished sides: 1 in 3.
 _MOUND_SLOPE = 1 / 3
 
@@ -67,8 +69,8 @@ def cut_ground(
         raise InputError(
             f"the raster reaches only about {max(margin_m, 0):,.0f} m beyond the sources, and the wind field "
             f"needs {LEAST_MARGIN_M:,.0f} m on every side",
-            f"Use a larger one. It should hold the slopes that drain to the site: up to "
-            f"{MARGIN_M / 1000:.0f} km each way is used",
+            "Use a larger one, or fill any gap that runs in from its edge. It should hold the slopes that "
+            f"drain to the site: up to {MARGIN_M / 1000:.0f} km each way is used",
             key="terrain.file",
         )
     cell_m = max(float(np.sqrt(np.prod(high - low))) / _CELLS_A_SIDE, _FINEST_CELL_M) / refinement
@@ -82,6 +84,7 @@ def cut_ground(
     samples = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     elevation_m = elevation_at(samples)
     _refuse_holes(samples[np.isnan(elevation_m)] - site_m.mean(axis=0), step_m)
+    _refuse_zeros_for_gaps(elevation_m.reshape(counts[1] * _SAMPLES_A_SIDE, -1), step_m)
     for outline_m, top_m in mounds:
         elevation_m = _with_mound(elevation_m, samples, outline_m, top_m)
     cells = elevation_m.reshape(counts[1], _SAMPLES_A_SIDE, counts[0], _SAMPLES_A_SIDE).mean(axis=(1, 3))
@@ -118,6 +121,22 @@ def _refuse_holes(offsets_m: Array, step_m: float) -> None:
         "Fill its gaps in your GIS (Fill NoData, in QGIS), and give water its level",
         key="terrain.file",
     )
+
+
+def _refuse_zeros_for_gaps(elevation_m: Array, step_m: float) -> None:
+    """A GIS often fills gaps and corners with 0. The cold air would drain into them."""
+    if not (zero := elevation_m == 0).any():
+        return
+    from scipy.ndimage import maximum_filter
+
+    apart_m = elevation_m[~maximum_filter(zero, 2 * int(_SHORE_M / step_m) + 1)]
+    if apart_m.size and apart_m.min() > _NO_SHORE_ABOVE_M:
+        raise InputError(
+            f"about {zero.sum() * step_m**2 / 1e4:,.1f} ha of the raster are at exactly 0 m and the rest "
+            f"is above {apart_m.min():,.0f} m, so 0 seems to stand for no data",
+            "In your GIS, set its NoData value to 0, and fill any holes. If it is the sea, raise it to 0.1 m",
+            key="terrain.file",
+        )
 
 
 def _with_mound(elevation_m: Array, samples_m: Array, outline_m: Array, top_m: float) -> Array:
