@@ -10,7 +10,7 @@ import xarray as xr
 from downwind.arrays import Array, BoolArray
 from downwind.assessment.sampling import PERCENTILES, late_change, percentiles_of, variance_shares
 from downwind.assessment.zones.outlines import zone_area
-from downwind.calculate.distances.zone_shapes import zone_outline
+from downwind.calculate.distances.zone_shapes import follows_valleys, zone_outline
 from downwind.calculate.jobs.execute import do_jobs
 from downwind.calculate.pipeline import Calculation
 from downwind.case.model import Case
@@ -207,7 +207,9 @@ def _shares(inputs: list[Drawn], reach_m: Array) -> Array:
 def _criteria(
     model: SiteModel, dataset: xr.Dataset, settings: Uncertainty, stated_exceeds: BoolArray
 ) -> Iterator[UncertainCriterion]:
-    case, changes = model.case, 100 * late_change(dataset["distance_m"].values)
+    case, distance_m = model.case, dataset["distance_m"].values
+    # Beside a valley's ribbon a bearing's distance leaps with the least change, so only the reach can settle.
+    changes = 100 * late_change(distance_m.max(-1, keepdims=True) if follows_valleys(model) else distance_m)
     for index, criterion in enumerate(case.criteria):
         own = dataset.isel(criterion=index)
         reach_m, unbounded = own["distance_m"].values.max(axis=-1), ~own["bounded"].all("bearing_deg").values
