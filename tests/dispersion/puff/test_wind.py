@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from puff_scenes import CALM, LIGHT, STABLE, WINDY, hours_of, per_unit_rate, scene_of, valley, within
+from scipy.integrate import solve_ivp
 from scipy.interpolate import RegularGridInterpolator
 
 from downwind.dispersion.inputs import Area, Losses, Volume
@@ -87,6 +88,19 @@ def test_askervein_is_met_as_closely_as_by_taldia(shared):
     assert ours_off.mean() < taldia_off.mean()
 
 
+def thickening_flow_m_s(sine, crest_m):
+    """The steady balance B u = cooling x and B (sine − H′) = drag u², integrated up the slope from afar."""
+    cooling, half_n2 = 30 * 9.81 / (1229.9 * 288), 9.81 / 288 * 0.035 / 2
+
+    def thickening(x, depth):
+        return sine - 0.08 * (cooling * x) ** 2 / (half_n2 * depth**2) ** 3
+
+    depth_m = solve_ivp(thickening, (20_000, 100), [150.0], "LSODA", dense_output=True, rtol=1e-8).sol(
+        crest_m
+    )
+    return cooling * crest_m / (half_n2 * depth_m[0] ** 2)
+
+
 @pytest.mark.parametrize(("slope", "down_deg"), [(0.05, 90), (0.2, 180), (0.1, 60)])
 def test_drainage_on_a_plane_is_mahrts_slope_flow(slope, down_deg):
     down = offsets(1.0, down_deg)
@@ -97,15 +111,12 @@ def test_drainage_on_a_plane_is_mahrts_slope_flow(slope, down_deg):
     crest_m = np.array([500, 1000, 2000.0])
     axis = np.arange(-3000, 3001, 50.0)
     sample = RegularGridInterpolator((axis, axis), layer)
-    before, (east, north, _), after = (
-        sample(offsets(crest_m + step, down_deg)[:, ::-1]).T for step in (-50, 0, 50)
-    )
+    east, north, _ = sample(offsets(crest_m, down_deg)[:, ::-1]).T
     # CALMET's form, with its constants.
     sine, depth_m = np.sin(np.arctan(slope)), 0.05 * slope * crest_m
     exact = np.cbrt(30 * 9.81 * crest_m * sine / (1229.9 * 288 * 0.08) * -np.expm1(-crest_m * 0.08 / depth_m))
     # Mahrt leaves out the layer's own thickening, which holds it back near the crest of a gentle slope.
-    thickening = (after[2] - before[2]) / 100
-    assert np.hypot(east, north) == pytest.approx(exact * np.cbrt(1 - thickening / sine), rel=0.04)
+    assert np.hypot(east, north) == pytest.approx(thickening_flow_m_s(sine, crest_m), rel=0.04)
     steep = slope * crest_m >= 50
     assert steep.any() and np.hypot(east, north)[steep] == pytest.approx(exact[steep], rel=0.1)
     assert np.degrees(np.arctan2(east, north)) % 360 == pytest.approx(down_deg, abs=3)
