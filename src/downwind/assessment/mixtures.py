@@ -4,6 +4,8 @@ Concentration is linear in the rate. So when draws differ only in their rates, e
 weighted sum of a few parts, and the parts are dispersed once.
 """
 
+import math
+
 import numpy as np
 
 from downwind.arrays import Array, IntArray
@@ -102,13 +104,15 @@ def mixed_values(
     return measure.factor * np.max(by_year, axis=0) + (0.0 if varies else measure.background)
 
 
-@compiled
+@inlined
 def _contenders(parts: Array, first: int, end: int, shares: Array, rank: int) -> Array:
     """Return, by (part, hour), the hours that can reach the top ranks under some row of ``shares``."""
     bounds = np.zeros((2, end - first))
     lowest, highest = bounds[0], bounds[1]
     for part in range(len(parts)):
-        least, most, values = shares[:, part].min(), shares[:, part].max(), parts[part, first:end]
+        least, most, values = math.inf, -math.inf, parts[part, first:end]
+        for row in range(len(shares)):
+            least, most = min(least, shares[row, part]), max(most, shares[row, part])
         for hour in range(np.uint64(len(values))):
             lowest[hour] += min(least * values[hour], most * values[hour])
             highest[hour] += max(least * values[hour], most * values[hour])
@@ -194,7 +198,11 @@ def _ranked_sums(
             for part in range(weights.shape[1]):
                 shares[row, part] = weights[draw[start + row], part] / sizes[row]
         kept = _contenders(parts[receptor], first, end, shares, rank)
-        sums, totals, last_share = np.empty((1, kept.shape[1])), kept.sum(axis=1), 1 / kept.shape[1]
+        sums, totals, last_share = np.empty((1, kept.shape[1])), np.zeros(len(kept)), 1 / kept.shape[1]
+        # numba takes seconds to compile numpy's own sums and extremes.
+        for part in range(len(kept)):
+            for hour in range(np.uint64(kept.shape[1])):
+                totals[part] += kept[part, hour]
         for row in range(count):
             total = _weigh(kept, shares[row], totals, sums[0])
             value = _highest_near(sums, rank, last_share * total)

@@ -7,6 +7,7 @@ import numpy as np
 
 from downwind.arrays import Array
 from downwind.dispersion.kernel.jit import compiled, inlined
+from downwind.dispersion.kernel.lanes import WIDTH, anywhere, load
 
 
 @inlined
@@ -43,8 +44,10 @@ def select_highest(rows: Array, rank: int) -> Array:
             for index in range(len(part)):
                 work[index] = max(work[index], part[index])
         floor, above = _select(work, bins, rank), np.uint64(0)
-        for index in range(np.uint64(count)):
-            work[above] = values[index]
-            above += np.uint64(values[index] > floor)
+        for start in range(0, count, WIDTH):
+            if start + WIDTH > count or anywhere(load(rows, row * count + start) > floor):
+                for index in range(np.uint64(start), np.uint64(min(start + WIDTH, count))):
+                    work[above] = values[index]
+                    above += np.uint64(values[index] > floor)
         result[row] = floor if above < rank else _select(work, int(np.int64(above)), rank)
     return result

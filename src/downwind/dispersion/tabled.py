@@ -48,7 +48,6 @@ class TabledPlume:
 
     def __init__(self, tables: PlumeTables, wind_from_deg: Array) -> None:
         is_smooth = tables.vertical.shape[-1] == len(ROOT_DISTANCES_M)
-        self._precision = np.dtype(np.float32 if is_smooth else np.float64)
         distances_m, meander = ROOT_DISTANCES_M if is_smooth else DISTANCES_M, tables.meander
         self._tables = replace(
             tables,
@@ -89,6 +88,6 @@ class TabledPlume:
             middle, vertices = np.array(release.position_m, float), np.zeros((1, 2))
         common, tables = (out, channels, rates, packs, middle, vertices), self._tables
         batches, meandering = self._while_emitting(rates)
-        add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical, self._precision)
+        add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical)
         if tables.meander is not None:
             add_meander(*common, meandering, tables.meander)

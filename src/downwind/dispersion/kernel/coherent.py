@@ -8,15 +8,19 @@ A receptor takes sixteen similar winds at once. They reach it or miss it togethe
 A short record has no such winds, so there each wind takes a pack of sixteen receptors.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.kernel.batches import CELL_ENDS_M, CELL_STEPS, CELLS, Batches
+from downwind.dispersion.kernel.batches import CELL_ENDS_M, CELLS, Batches
 from downwind.dispersion.kernel.cells import Cells, concentration, described, narrowness
-from downwind.dispersion.kernel.functions import REACH_SIGMAS, accumulate, node_beyond
+from downwind.dispersion.kernel.functions import (
+    HOURS_AHEAD,
+    REACH_SIGMAS,
+    accumulate,
+    fetch_hour,
+)
 from downwind.dispersion.kernel.jit import compiled, inlined
 from downwind.dispersion.kernel.lanes import (
     WIDTH,
@@ -25,23 +29,21 @@ from downwind.dispersion.kernel.lanes import (
     every,
     gather,
     greater,
-    least,
     like,
     load,
     magnitude,
-    most,
-    prefetch,
     store,
 )
 from downwind.dispersion.kernel.overlap import with_overlap, with_point
-from downwind.dispersion.kernel.packs import EAST, NORTH, pack_row
+from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import NEAR
 from downwind.dispersion.kernel.trapezoids import LENGTH, piece_column, sliced
-from downwind.dispersion.tables import NEAREST_M, Rows
+from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, Rows
 
 _EACH_RECEPTOR = WIDTH * np.arange(WIDTH, dtype=float)
-# A place, measured from the release; the room to allow round it; and the farthest cell that can lie upwind.
-_CIRCLE = np.dtype([("x", "f8"), ("y", "f8"), ("radius", "f8"), ("outermost", "i8")])
+# The rows of a pack's circles: a place, measured from the release; the room to allow round it; and the
+# farthest cell that can lie upwind. Each lane has one, and after the last lane comes one for the whole pack.
+_X, _Y, _RADIUS, _OUTERMOST = range(4)
 
 
 @inlined
@@ -51,30 +53,11 @@ def _in_the_winds(batches: Batches, batch: int, x: Lanes, y: Lanes) -> tuple[Lan
 
 
 @inlined
-def _circles(packs: Array, middle: Array, radius: float) -> np.ndarray:
-    """Return one for each receptor by (pack, lane), and after a pack's last lane one for it all."""
-    circles = np.empty((len(packs), WIDTH + 1), _CIRCLE)
-    for pack in range(len(packs)):
-        east, north = pack_row(packs, pack, EAST), pack_row(packs, pack, NORTH)
-        whole = circles[pack, WIDTH]
-        whole.x = (least(east) + most(east)) / 2 - middle[0]
-        whole.y = (least(north) + most(north)) / 2 - middle[1]
-        whole.radius, whole.outermost = radius, 0
-        for lane in range(WIDTH):
-            one = circles[pack, lane]
-            one.x, one.y = packs[pack, EAST, lane] - middle[0], packs[pack, NORTH, lane] - middle[1]
-            farthest_m = math.hypot(one.x, one.y) + radius + 1e-6
-            one.radius, one.outermost = radius, min((node_beyond(farthest_m) - 2) // CELL_STEPS, CELLS - 1)
-            whole.radius = max(whole.radius, radius + math.hypot(one.x - whole.x, one.y - whole.y) + 1e-6)
-            whole.outermost = max(whole.outermost, one.outermost)
-    return circles
-
-
-@inlined
-def _may_reach(batches: Batches, batch: int, circle: Any) -> bool:
-    downwind, aside = _in_the_winds(batches, batch, circle.x, circle.y)
-    sigmas = (magnitude(aside) - circle.radius) * every(narrowness(batches, batch, circle.outermost))
-    return anywhere((downwind > -circle.radius) & (sigmas < REACH_SIGMAS))
+def _may_reach(batches: Batches, batch: int, circles: Array, pack: int, lane: int) -> bool:
+    downwind, aside = _in_the_winds(batches, batch, circles[pack, _X, lane], circles[pack, _Y, lane])
+    radius_m, cell = circles[pack, _RADIUS, lane], int(circles[pack, _OUTERMOST, lane])
+    sigmas = (magnitude(aside) - radius_m) * every(narrowness(batches, batch, cell))
+    return anywhere((downwind > -radius_m) & (sigmas < REACH_SIGMAS))
 
 
 @inlined
@@ -119,16 +102,6 @@ def _add_receptor(
 
 
 @inlined
-def _fetch_hours(out: Array, pack: int, channels: IntArray, batches: Batches, batch: int) -> None:
-    """A batch's hours lie all over ``out``, so they are fetched while the pack is being worked out."""
-    for row in range(len(channels)):
-        first = (pack * out.shape[1] + channels[row]) * out.shape[2]
-        for index in range(batches.first_hour[batch], batches.first_hour[batch + 1]):
-            prefetch(out, (first + batches.hours[index].hour) * WIDTH)
-            prefetch(out, (first + batches.hours[index].hour) * WIDTH + WIDTH // 2)
-
-
-@inlined
 def _hand_over(
     out: Array, pack: int, channels: IntArray, rates: Array, batches: Batches, batch: int, totals: Array
 ) -> None:
@@ -136,6 +109,8 @@ def _hand_over(
     last_place, value = -1, every(0.0)
     for index in range(batches.first_hour[batch], batches.first_hour[batch + 1]):
         hour = batches.hours[index]
+        if index + HOURS_AHEAD < batches.first_hour[batch + 1]:
+            fetch_hour(out, pack, batches.hours[index + HOURS_AHEAD].hour, channels)
         place = hour.layer * WIDTH * WIDTH + hour.lane
         if place != last_place:
             if batches.one_wind_each:
@@ -151,6 +126,59 @@ def _hand_over(
 
 
 @compiled
+def _add_batches(
+    out: Array,
+    channels: IntArray,
+    rates: Array,
+    circles: Array,
+    vertices: Array,
+    batches: Batches,
+    cells: Cells,
+    work: tuple[Any, ...],
+) -> None:
+    order, reached, bounds, cuts, totals = work
+    for batch in range(len(batches.east)):
+        found = 0
+        for pack in range(len(circles)):
+            if _may_reach(batches, batch, circles, pack, WIDTH):
+                for lane in range(1 if batches.one_wind_each else WIDTH):
+                    reached[np.uint64(found)] = pack * WIDTH + lane
+                    found += batches.one_wind_each or _may_reach(batches, batch, circles, pack, lane)
+        if not found:
+            continue
+        pieces = sliced(vertices, order, batches.east[batch], batches.north[batch], bounds)
+        for index in range(found):
+            pack, lane = reached[index] // WIDTH, reached[index] % WIDTH
+            if not index or reached[index - 1] // WIDTH != pack:
+                first = batches.first_hour[batch]
+                for hour in range(first, min(first + HOURS_AHEAD, batches.first_hour[batch + 1])):
+                    fetch_hour(out, pack, batches.hours[hour].hour, channels)
+            x, y = every(circles[pack, _X, lane]), every(circles[pack, _Y, lane])
+            if batches.one_wind_each:
+                x, y = (
+                    load(circles, (4 * pack + _X) * (WIDTH + 1)),
+                    load(circles, (4 * pack + _Y) * (WIDTH + 1)),
+                )
+            place = x, y, int(circles[pack, _OUTERMOST, WIDTH if batches.one_wind_each else lane])
+            _add_receptor(totals, lane, place, batches, batch, cells, (pieces, bounds, cuts))
+            if index == found - 1 or reached[index + 1] // WIDTH != pack:
+                _hand_over(out, pack, channels, rates, batches, batch, totals)
+
+
+def _circles(offsets_m: Array, radius_m: float) -> Array:
+    """Return those by (pack, row, lane), from receptors by (pack, x or y, lane)."""
+    circles = np.empty((len(offsets_m), 4, WIDTH + 1))
+    circles[:, :2, :-1], circles[:, _RADIUS] = offsets_m, radius_m + 1e-6
+    farthest_m = (np.hypot(offsets_m[:, 0], offsets_m[:, 1]) + radius_m) * (
+        1 + 1e-6
+    )  # With room for rounding.
+    ends = np.searchsorted(CELL_ENDS_M[1:-1], farthest_m)
+    circles[:, _OUTERMOST, :-1], circles[:, _OUTERMOST, -1] = ends, ends.max(axis=1)
+    circles[:, :2, -1] = middles = (offsets_m.min(axis=2) + offsets_m.max(axis=2)) / 2
+    circles[:, _RADIUS, -1] += np.linalg.norm(offsets_m - middles[..., None], axis=1).max(axis=1)
+    return circles
+
+
 def add_coherent(
     out: Array,
     channels: IntArray,
@@ -161,40 +189,19 @@ def add_coherent(
     batches: Batches,
     inverse_sigma_y: Rows,
     vertical: Rows,
-    precision: np.dtype,
 ) -> None:
     """Add the plume of a polygon about ``middle``, for rates per m², or of one vertex."""
-    radius, layers, order = 0.0, 0, np.arange(len(vertices))
-    for corner in range(len(vertices)):
-        radius = max(radius, math.hypot(vertices[corner, 0], vertices[corner, 1]))
-    for batch in range(len(batches.east)):
-        layers = max(layers, batches.first_layer[batch + 1] - batches.first_layer[batch])
-    terms = np.empty((CELLS, 4, WIDTH), precision), np.empty((CELLS, layers, 7, WIDTH), precision)
-    cells = Cells(inverse_sigma_y, vertical, np.full(CELLS, -1), *terms, np.empty((7, WIDTH)))
-    bounds, cuts = np.empty((4, WIDTH), precision), np.empty((4, WIDTH), precision)
+    precision = np.float64 if vertical.shape[1] == len(DISTANCES_M) else np.float32
+    circles = _circles(packs[:, [EAST, NORTH]] - middle[:, None], np.hypot(*vertices.T).max())
+    layers = np.diff(batches.first_layer).max()
+    lateral_terms: Any = np.empty((CELLS, 4, WIDTH), precision)
+    vertical_terms: Any = np.empty((CELLS, layers, 7, WIDTH), precision)
+    cells = Cells(
+        inverse_sigma_y, vertical, np.full(CELLS, -1), lateral_terms, vertical_terms, np.empty((7, WIDTH))
+    )
+    order, reached = np.arange(len(vertices)), np.empty(len(packs) * WIDTH, np.int64)
+    bounds, cuts = np.empty((2, 4, WIDTH), precision)
     totals = np.zeros((layers, WIDTH, WIDTH), precision)  # By (layer, receptor of a pack, wind).
-    circles, reached = _circles(packs, middle, radius), np.empty(len(packs) * WIDTH, np.int64)
-    for batch in range(len(batches.east)):
-        found = 0
-        for pack in range(len(packs)):
-            if _may_reach(batches, batch, circles[pack, WIDTH]):
-                for lane in range(1 if batches.one_wind_each else WIDTH):
-                    reached[np.uint64(found)] = pack * WIDTH + lane
-                    found += batches.one_wind_each or _may_reach(batches, batch, circles[pack, lane])
-        if not found:
-            continue
-        pieces = sliced(vertices, order, batches.east[batch], batches.north[batch], bounds)
-        for index in range(found):
-            pack, lane = reached[index] // WIDTH, reached[index] % WIDTH
-            if not index or reached[index - 1] // WIDTH != pack:
-                _fetch_hours(out, pack, channels, batches, batch)
-            place = every(circles[pack, lane].x), every(circles[pack, lane].y), circles[pack, lane].outermost
-            if batches.one_wind_each:
-                east, north = (
-                    pack_row(packs, pack, EAST) - middle[0],
-                    pack_row(packs, pack, NORTH) - middle[1],
-                )
-                place = east, north, circles[pack, WIDTH].outermost
-            _add_receptor(totals, lane, place, batches, batch, cells, (pieces, bounds, cuts))
-            if index == found - 1 or reached[index + 1] // WIDTH != pack:
-                _hand_over(out, pack, channels, rates, batches, batch, totals)
+    _add_batches(
+        out, channels, rates, circles, vertices, batches, cells, (order, reached, bounds, cuts, totals)
+    )

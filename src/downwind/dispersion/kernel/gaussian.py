@@ -11,8 +11,10 @@ import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.kernel.functions import (
+    HOURS_AHEAD,
     accumulate,
     falling_exponential,
+    fetch_hour,
     fine_value,
     linear,
     node_position,
@@ -165,6 +167,7 @@ def add_gaussian(
             curves, curves_for = (x, x), (-1.0, -1.0, -1.0)
             for index in range(group.first, group.end):
                 plume = plumes[index]
+                fetch_hour(out, pack, plumes[min(index + HOURS_AHEAD, len(plumes) - 1)].hour, channels)
                 if plume.scale == 0 or receptor_m > plume.mixing_height_m:
                     continue
                 if curves_for != (plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m):
