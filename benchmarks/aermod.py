@@ -1,12 +1,11 @@
 """Set Downwind beside EPA's AERMOD, on a year of AERMET weather.
 
     python benchmarks/aermod.py scheme AERMOD FOLDER
-    python benchmarks/aermod.py speed AERMOD YEAR.SFC YEAR.PFL
     python benchmarks/aermod.py distances AERMOD YEAR.SFC YEAR.PFL
 
 AERMOD is the path of EPA's program. Both models get the same sources, weather and receptors.
 `scheme` times the AERMOD scheme, on level ground and over hills. FOLDER holds one problem with a grid, as
-case.toml and as a run.inp that writes period.plt and highest.plt. The other two are of the similarity scheme.
+case.toml and as a run.inp that writes period.plt and highest.plt. `distances` is of the similarity scheme.
 """
 
 import argparse
@@ -115,33 +114,6 @@ def write_case(folder: Path, sources: list[str], scheme: str, calms: str, **tabl
     return folder / "case.toml"
 
 
-def speed(program: Path, folder: Path, side: int) -> None:
-    """Time both programs from start to finish. Only Downwind also finds the 98th percentile."""
-    axis = (np.arange(side) - side // 2) * 100.0
-    extent = [float(axis[0]), float(axis[-1])]
-    receptors = {"height_m": RECEPTOR_HEIGHT_M, "grid": {"x_m": extent, "y_m": extent, "spacing_m": 100}}
-    write_case(
-        folder, list(SOURCES), "similarity", "exclude", receptors=receptors, output={"percentiles": [98]}
-    )
-    command: list[str | Path] = [
-        sys.executable,
-        "-m",
-        "downwind",
-        "run",
-        "case.toml",
-        "--out",
-        "out",
-        "--no-figures",
-    ]
-    _timed(command, folder)  # The first run may have to compile the kernel.
-    ours = {"all cores": _timed(command, folder), "one thread": _timed([*command, "--threads", "1"], folder)}
-    grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
-    theirs = run_aermod(program, folder, list(SOURCES), grid, "RECTABLE 1 FIRST")
-    print(f"{len(SOURCES)} area sources, {len(grid):,} receptors, one year\nAERMOD: {theirs:.1f} s")
-    for label, seconds in ours.items():
-        print(f"Downwind, {label}: {seconds:.1f} s, {theirs / seconds:.0f} times as fast")
-
-
 def distances(program: Path, folder: Path) -> None:
     """Print the polygon's 98th-percentile separation distances, found alike from each model's hours."""
     angles = np.radians(BEARINGS_DEG)[:, None]
@@ -206,18 +178,22 @@ def sampled_runstream(source: Path, model: SiteModel, xy: Array) -> str:
     return re.sub(r"(?s)(RE STARTING\n).*(RE FINISHED)", rf"\1{cards}\2", text)
 
 
-def _measured(command: list[str | Path], folder: Path) -> tuple[float, float, float]:
+def measured(
+    command: list[str | Path], folder: Path, env: dict[str, str] | None = None
+) -> tuple[float, float, float]:
     """Return a process's seconds by the clock and of the processor, and its peak megabytes. Linux only."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, cwd=folder, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command} failed")
     return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: bool) -> None:
-    """Time Downwind's whole process, and AERMOD on a sample of the grid, and check that they agree."""
+def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: bool) -> tuple[float, float]:
+    """Return the seconds of Downwind's whole process and of AERMOD, scaled from a sample, if they agree."""
     case = tomllib.loads((source / "case.toml").read_text(encoding="utf-8"))
     for key in case["weather"].keys() & {"file", "profile_file"}:
         case["weather"][key] = str((source / case["weather"][key]).resolve())
@@ -228,15 +204,15 @@ def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: b
     model = SiteModel(downwind.load_case(folder / "case.toml"))
     model.hourly(model.points([[0, 0]]), [model.channel(model.case.emitted[0])])  # Compiles the kernel.
     command: list[str | Path] = [sys.executable, "-m", "downwind", "run", "case.toml", "--out", "out"]
-    ours = min(_measured([*command, "--no-figures"], folder) for _ in range(2))
+    ours = min(measured([*command, "--no-figures"], folder) for _ in range(2))
     grid = xr.load_dataset(folder / "out" / "grid.nc").stack(point=("y", "x"))
     chosen = grid.isel(point=np.random.default_rng(0).choice(grid.sizes["point"], sample, replace=False))
     runstream = sampled_runstream(source, model, np.column_stack([chosen["x"], chosen["y"]]))
     # AERMOD's time to read the weather and build its profiles does not grow with the receptors.
     (folder / "aermod.inp").write_text(re.sub(r"(   DISCCART.*\n)+", r"\1", runstream), encoding="ascii")
-    for_one = np.array(_measured([program], folder)[:2])
+    for_one = np.array(measured([program], folder)[:2])
     (folder / "aermod.inp").write_text(runstream, encoding="ascii")
-    theirs = for_one + (_measured([program], folder)[:2] - for_one) * (grid.sizes["point"] - 1) / (sample - 1)
+    theirs = for_one + (measured([program], folder)[:2] - for_one) * (grid.sizes["point"] - 1) / (sample - 1)
     gaps = [
         abs(
             chosen[f"{model.case.emitted[0]}_{name}"].values
@@ -254,6 +230,7 @@ def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: b
     print(
         f"  {theirs[0] / ours[0]:,.0f} times as fast, or {theirs[1] / ours[1]:,.0f} by the processor's time"
     )
+    return ours[0], theirs[0]
 
 
 def main() -> None:
@@ -261,11 +238,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("comparison", choices=["scheme", "speed", "distances"])
+    parser.add_argument("comparison", choices=["scheme", "distances"])
     parser.add_argument("aermod", type=Path)
     parser.add_argument("inputs", type=Path, nargs="+", help="the folder, or the two weather files")
     parser.add_argument("--sample", type=int, default=100, help="receptors that AERMOD runs for `scheme`")
-    parser.add_argument("--side", type=int, default=37, help="receptors along a side of the speed grid")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -275,10 +251,7 @@ def main() -> None:
             return
         for given, copy in zip(arguments.inputs, ("year.sfc", "year.pfl"), strict=True):
             shutil.copy(given, folder / copy)
-        if arguments.comparison == "speed":
-            speed(arguments.aermod.resolve(), folder, arguments.side)
-        else:
-            distances(arguments.aermod.resolve(), folder)
+        distances(arguments.aermod.resolve(), folder)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,11 @@
-"""Show how time grows with receptors, hours and sources, and how much memory a large run takes.
+"""Show how time and memory grow with receptors, hours and sources.
 
-Usage: python benchmarks/scaling.py [--large]
+Usage: python benchmarks/scaling.py
 
-Each case is one `downwind run --no-figures` on the shipped weather. --large adds five years on 250,000
-receptors. Peak memory is reported where the system gives it, which Windows does not.
+Each case is one `downwind run --no-figures` on the shipped weather. Peak memory is reported where the system
+gives it, which Windows does not.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -81,16 +80,12 @@ def measure(folder: Path, side: int, years: int, copies: int) -> tuple[float, st
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true")
     sizes = {
         "base": (101, 1, 1),
         "10 x receptors": (320, 1, 1),
         "10 x hours": (101, 10, 1),
         "10 x sources": (101, 1, 10),
     }
-    if parser.parse_args().large:
-        sizes["5 years x 250,000"] = (500, 5, 1)
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder), 3, 1, 1)  # Fills the compile cache.
         base = 0.0
