@@ -1,6 +1,7 @@
 """A plume that the kernel calculates from a scheme's tables."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class TabledPlume:
         self._every_hour = self._in_order(np.arange(len(wind_from_deg)))
         self._some_hours: dict[bytes, tuple[Batches, np.ndarray]] = {}
 
-    @property
+    @cached_property
     def nbytes(self) -> int:
         """The memory that it holds."""
         held = *vars(self._tables).values(), *self._every_hour[0]
@@ -89,5 +90,5 @@ class TabledPlume:
         common, tables = (out, channels, rates, packs, middle, vertices), self._tables
         batches, meandering = self._while_emitting(rates)
         add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical)
-        if tables.meander is not None:
+        if tables.meander is not None and len(meandering):
             add_meander(*common, meandering, tables.meander)

@@ -22,7 +22,7 @@ from downwind.dispersion.kernel.lanes import (
     store,
 )
 from downwind.dispersion.kernel.packs import EAST, NORTH
-from downwind.dispersion.kernel.polygon import area_within, distance_range
+from downwind.dispersion.kernel.polygon import area_within, seen_from
 from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, NODES_PER_E_FOLD, Rows, root_weights
 
 _FEWEST_RINGS = 12
@@ -41,18 +41,18 @@ def _add_at(weights: Rows, lane: int, radius_m: float, amount: float) -> None:
 
 
 @inlined
-def _add_rings(weights: Rows, lane: int, vertices: Array, x: float, y: float) -> None:
+def _add_rings(weights: Rows, lane: int, vertices: Array, x: float, y: float, angles: Array) -> None:
     """Cut the polygon into rings round the receptor, and weigh each by its exact area."""
-    nearest, farthest = distance_range(vertices, x, y)
-    on_source = area_within(vertices, x, y, nearest) > nearest * nearest
+    nearest, farthest = seen_from(vertices, x, y, angles)
+    on_source = area_within(vertices, x, y, nearest, angles) > nearest * nearest
     inner = NEAREST_M if on_source else max(nearest, NEAREST_M)
     if farthest <= inner:
         return
     rings = max(_FEWEST_RINGS, int(NODES_PER_E_FOLD * math.log(farthest / inner)))
     growth = (farthest / inner) ** (1 / rings)
-    covered = area_within(vertices, x, y, inner)
+    covered = area_within(vertices, x, y, inner, angles)
     for _ in range(rings):
-        area = area_within(vertices, x, y, inner * growth)
+        area = area_within(vertices, x, y, inner * growth, angles)
         _add_at(weights, lane, inner * (1 + growth) / 2, area - covered)
         inner, covered = inner * growth, area
 
@@ -92,12 +92,13 @@ def add_meander(
 ) -> None:
     """Add the meandering share to ``out``: of a polygon about ``middle``, or of one vertex."""
     row, nearest, farthest = np.zeros(_NODES, np.float32), _NODES, 0
+    angles = np.empty(len(vertices))
     weights, spans = np.zeros((len(packs), _NODES, WIDTH), np.float32), np.zeros((len(packs), 2), np.int64)
     for pack in range(len(packs)):
         for lane in range(WIDTH):
             x, y = packs[pack, EAST, lane] - middle[0], packs[pack, NORTH, lane] - middle[1]
             if len(vertices) > 1:
-                _add_rings(weights[pack], lane, vertices, x, y)
+                _add_rings(weights[pack], lane, vertices, x, y, angles)
             elif math.hypot(x, y) >= NEAREST_M:
                 _add_at(weights[pack], lane, math.hypot(x, y), 1.0)
         for node in range(_NODES):

@@ -83,8 +83,8 @@ def slice_polygon(
 
 
 @inlined
-def area_within(vertices: Array, x: float, y: float, radius: float) -> float:
-    """Return the area of the polygon that lies within a radius of a point."""
+def area_within(vertices: Array, x: float, y: float, radius: float, angles: Array) -> float:
+    """Return the polygon's area within a radius of a point, at which its edges subtend ``angles``."""
     total = 0.0
     for corner in range(len(vertices)):
         ax, ay = vertices[corner - 1, 0] - x, vertices[corner - 1, 1] - y
@@ -95,16 +95,17 @@ def area_within(vertices: Array, x: float, y: float, radius: float) -> float:
         enter, leave = min(max(foot - half_chord, 0.0), 1.0), min(max(foot + half_chord, 0.0), 1.0)
         # A triangle where the edge is inside the circle, and a sector on either side of it.
         total += cross * (leave - enter)
-        for start, end in ((0.0, enter), (leave, 1.0)):
-            if end > start:
-                along = (ax + start * dx) * (ax + end * dx) + (ay + start * dy) * (ay + end * dy)
-                total += radius * radius * math.atan2(cross * (end - start), along)
+        if cross and leave - enter < 1:
+            total += radius * radius * angles[corner]
+            if leave > enter:
+                along = (ax + enter * dx) * (ax + leave * dx) + (ay + enter * dy) * (ay + leave * dy)
+                total -= radius * radius * math.atan2(cross * (leave - enter), along)
     return abs(total) / 2
 
 
 @inlined
-def distance_range(vertices: Array, x: float, y: float) -> tuple[float, float]:
-    """Return the distances from a point to the nearest and the farthest part of the polygon's edge."""
+def seen_from(vertices: Array, x: float, y: float, angles: Array) -> tuple[float, float]:
+    """Return how near and how far the polygon's edge is from a point, and fill in each edge's angle."""
     nearest, farthest = math.inf, 0.0
     for corner in range(len(vertices)):
         ax, ay = vertices[corner - 1, 0] - x, vertices[corner - 1, 1] - y
@@ -112,4 +113,5 @@ def distance_range(vertices: Array, x: float, y: float) -> tuple[float, float]:
         foot = min(max(-(ax * dx + ay * dy) / (dx * dx + dy * dy), 0.0), 1.0)
         nearest = min(nearest, math.hypot(ax + foot * dx, ay + foot * dy))
         farthest = max(farthest, math.hypot(ax, ay))
+        angles[corner] = math.atan2(ax * dy - ay * dx, ax * (ax + dx) + ay * (ay + dy))
     return nearest, farthest
