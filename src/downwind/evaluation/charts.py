@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from downwind.arrays import Array
-from downwind.outputs.figures.style import GREY, INK, PALETTE, new_figure, styled
+from downwind.outputs.figures.legend import PALETTE
+from downwind.outputs.figures.style import GREY, INK, new_figure, styled
 
 MOST_GROUPS = 7
 _MARKERS = "os^Dv<>"

@@ -7,7 +7,7 @@ from downwind._version import __version__
 from downwind.evaluation.charts import MOST_GROUPS, draw_quantiles, draw_scatter
 from downwind.evaluation.result import SCORE_HEADINGS, Evaluation
 from downwind.outputs.figure_saver import FigureSaver
-from downwind.outputs.figures.style import number_label, unit_label
+from downwind.outputs.figures.legend import number_label, unit_label
 from downwind.outputs.report.content import Bullets, DataTable, Paragraph, Picture, Section
 from downwind.outputs.report.write import title_page, write_report
 

@@ -155,11 +155,3 @@ def default_levels(values: Array, limits: Iterable[float] = ()) -> list[float]:
     return sorted(
         [*crossed, *(level for level in levels if all(not 0.78 < level / at < 1.28 for at in crossed))]
     )
-
-
-def band_colours(count: int) -> list[str]:
-    """Return colours from pale yellow to deep blue, which darken steadily and so also read in grey."""
-    from matplotlib import colormaps
-    from matplotlib.colors import to_hex
-
-    return [to_hex(colormaps["YlGnBu"](share)) for share in np.linspace(0.1, min(0.8, 0.2 * count), count)]

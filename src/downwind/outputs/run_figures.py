@@ -14,9 +14,10 @@ from downwind.outputs.charts.profiles import describe_hour, draw_along_wind, dra
 from downwind.outputs.exposure import worst_pairs
 from downwind.outputs.fields import all_fields, contoured_fields, figure_settings
 from downwind.outputs.figure_saver import FigureSaver
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.figures.lettering import joined, wrap
 from downwind.outputs.figures.second_process import SecondProcess
-from downwind.outputs.figures.style import FORMATS, styled, unit_label
+from downwind.outputs.figures.style import FORMATS, styled
 from downwind.outputs.maps.contours import draw_contours
 from downwind.outputs.maps.separation import close_view, draw_zones
 from downwind.outputs.maps.site import site_points

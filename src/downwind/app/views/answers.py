@@ -88,7 +88,8 @@ def contour_view(result: Result, name: str) -> dict[str, Any] | None:
     """Return the bands of a gridded statistic, at the levels of its figure."""
     from contourpy import contour_generator
 
-    from downwind.outputs.fields import band_colours, contoured_fields
+    from downwind.outputs.fields import contoured_fields
+    from downwind.outputs.figures.legend import band_colours
 
     field = next((one for one in contoured_fields(result) if one.name == name), None)
     if field is None:

@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from downwind.dairy.outputs.words import IMPACTS, SUBSTANCES, Summary, amount
-from downwind.outputs.figures.style import GREY, LINE_STYLES, PALETTE, new_figure, number_label, styled
+from downwind.outputs.figures.legend import PALETTE, number_label
+from downwind.outputs.figures.style import GREY, LINE_STYLES, new_figure, styled
 
 Parts = dict[str, dict[str, float]]
 """Each impact, by the stage or substance that it comes from."""

@@ -14,7 +14,8 @@ from matplotlib.patches import Patch, Rectangle
 
 from downwind.dairy.outputs.words import Summary, amount
 from downwind.livestock.factors import PER_N
-from downwind.outputs.figures.style import INK, PALETTE, new_figure, styled
+from downwind.outputs.figures.legend import PALETTE
+from downwind.outputs.figures.style import INK, new_figure, styled
 
 Spans = list[tuple[float, float]]
 

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from downwind.dairy.outputs.words import RATION_SOURCES, Summary, all_rations, amount
-from downwind.outputs.figures.style import GREY, PALETTE, new_figure, styled
+from downwind.outputs.figures.legend import PALETTE
+from downwind.outputs.figures.style import GREY, new_figure, styled
 
 _MOST_LABELS = 12
 _GAS_LABEL = "kg CO₂e per cow and day"

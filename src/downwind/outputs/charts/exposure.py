@@ -16,17 +16,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from downwind.arrays import Array
+from downwind.outputs.figures.legend import PALETTE, number_label, unit_label
 from downwind.outputs.figures.lettering import shorten, width_pt
 from downwind.outputs.figures.panel import Marks, Panel
-from downwind.outputs.figures.style import (
-    GREY,
-    PALETTE,
-    WIDTH_IN,
-    new_figure,
-    number_label,
-    styled,
-    unit_label,
-)
+from downwind.outputs.figures.style import GREY, WIDTH_IN, new_figure, styled
 from downwind.results.result import Result
 
 _SHARES = (0.01, 100)

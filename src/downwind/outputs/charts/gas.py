@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from downwind.arrays import IntArray
-from downwind.outputs.figures.style import GREY, INK, LINE_STYLES, PALETTE, new_figure, number_label, styled
+from downwind.outputs.figures.legend import PALETTE, number_label
+from downwind.outputs.figures.style import GREY, INK, LINE_STYLES, new_figure, styled
 
 _MAX_CELLS_NAMED = 6
 _MAX_NAME_LENGTH = 60

@@ -11,9 +11,10 @@ from matplotlib.ticker import FuncFormatter
 
 from downwind.arrays import Array, IntArray
 from downwind.outputs.fields import default_levels
+from downwind.outputs.figures.legend import PALETTE, number_label, unit_label
 from downwind.outputs.figures.lettering import joined, shorten
 from downwind.outputs.figures.sheet import Sheet, Symbol
-from downwind.outputs.figures.style import GREY, INK, PALETTE, number_label, styled, unit_label
+from downwind.outputs.figures.style import GREY, INK, styled
 from downwind.outputs.maps.contours import fill_contours, limit_styles
 from downwind.results.records import CriterionAnswer, PollutantLabel
 from downwind.results.result import Result

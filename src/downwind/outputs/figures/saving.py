@@ -14,9 +14,10 @@ from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullForma
 from PIL import Image
 
 from downwind.outputs.figures.fonts import MAIN_FAMILY, fit_font
+from downwind.outputs.figures.legend import number_label
 from downwind.outputs.figures.recording import Recording, can_record, record
 from downwind.outputs.figures.second_process import SecondProcess
-from downwind.outputs.figures.style import DPI, FORMATS, number_label, styled
+from downwind.outputs.figures.style import DPI, FORMATS, styled
 
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 

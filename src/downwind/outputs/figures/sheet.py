@@ -11,8 +11,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 
 from downwind.outputs.figures.fonts import fit_font
+from downwind.outputs.figures.legend import number_label
 from downwind.outputs.figures.lettering import LINE_HEIGHT, shorten, width_pt
-from downwind.outputs.figures.style import GREY, INK, WIDTH_IN, new_figure, number_label
+from downwind.outputs.figures.style import GREY, INK, WIDTH_IN, new_figure
 
 _KEY_SIZE = 8
 _SWATCH_PT = 18

@@ -7,20 +7,18 @@ from threading import RLock
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
-import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from downwind.outputs.figures.fonts import BOXES_FAMILY, MAIN_FAMILY
+from downwind.outputs.figures.legend import PALETTE
 
 FORMATS = ("png", "svg", "pdf")
 DPI = 300
 WIDTH_IN = 6.5
 """The text width of an A4 or Letter page, so that type prints at its stated size."""
 
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
-"""Okabe and Ito's colours, which stay apart under the common kinds of colour blindness."""
 LINE_STYLES = ("-", "--", "-.", ":")
 INK = "#222222"
 GREY = "#666666"
@@ -105,25 +103,3 @@ def new_figure(height_in: float = 4.0, width_in: float = WIDTH_IN) -> Figure:
     figure = Figure(figsize=(width_in, height_in), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
-
-
-def number_label(value: float, digits: int = 3) -> str:
-    """Return a number to a few significant digits, without an exponent unless it is extreme.
-
-    >>> [number_label(value) for value in (0.00123456, 1.5, 12345.6, 2e-9)]
-    ['0.00123', '1.5', '12,300', '2e-09']
-    """
-    rounded = float(f"{value:.{digits}g}")
-    if rounded and not 1e-5 <= abs(rounded) < 1e10:
-        return f"{rounded:g}"
-    whole, point, decimals = np.format_float_positional(abs(rounded), trim="-").partition(".")
-    return f"{'−' if rounded < 0 else ''}{int(whole):,}{point}{decimals}"
-
-
-def unit_label(unit: str) -> str:
-    """Return a unit as it is printed.
-
-    >>> unit_label("ug/m3"), unit_label("ou/m2/s")
-    ('µg/m³', 'ou/m²/s')
-    """
-    return unit.replace("ug", "µg").replace("m3", "m³").replace("m2", "m²")

@@ -15,8 +15,8 @@ from downwind.assessment.zones.outlines import zone_area
 from downwind.geo.crs import WGS84, convert
 from downwind.geo.frame import offsets
 from downwind.geo.rings import enclosed
-from downwind.outputs.fields import Field, band_colours
-from downwind.outputs.figures.style import PALETTE, number_label, unit_label
+from downwind.outputs.fields import Field
+from downwind.outputs.figures.legend import PALETTE, band_colours, number_label, unit_label
 from downwind.outputs.zones import ZONE_COLOURS, Zone, frame_of, places_of, zones_of
 from downwind.results.records import Layout
 from downwind.results.result import Result

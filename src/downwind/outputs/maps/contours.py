@@ -12,10 +12,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from downwind.arrays import Array
-from downwind.outputs.fields import Field, band_colours
+from downwind.outputs.fields import Field
+from downwind.outputs.figures.legend import PALETTE, band_colours, number_label, unit_label
 from downwind.outputs.figures.lettering import joined
 from downwind.outputs.figures.sheet import Sheet, Symbol
-from downwind.outputs.figures.style import LINE_STYLES, PALETTE, number_label, styled, unit_label
+from downwind.outputs.figures.style import LINE_STYLES, styled
 from downwind.outputs.maps.site import SiteMap
 from downwind.outputs.nested_grids import grids_of, spacing_m
 from downwind.outputs.zones import places_of

@@ -9,8 +9,9 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 
 from downwind.arrays import Array
 from downwind.geo.crs import crs_label, metres_per_unit, unit_name
+from downwind.outputs.figures.legend import number_label
 from downwind.outputs.figures.lettering import shorten
-from downwind.outputs.figures.style import GREY, INK, number_label
+from downwind.outputs.figures.style import GREY, INK
 from downwind.outputs.maps.labels import Labeller
 
 _PLATE: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "zorder": 7}

@@ -13,9 +13,9 @@ from matplotlib.text import Text
 from PIL import Image
 
 from downwind.arrays import Array
-from downwind.outputs.fields import band_colours
 from downwind.outputs.figures.fonts import fit_font
-from downwind.outputs.figures.style import INK, styled, unit_label
+from downwind.outputs.figures.legend import band_colours, unit_label
+from downwind.outputs.figures.style import INK, styled
 from downwind.outputs.maps.relief import add_relief
 from downwind.outputs.maps.site import SiteMap
 from downwind.outputs.zones import places_of

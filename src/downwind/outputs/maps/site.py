@@ -18,8 +18,9 @@ from downwind.case.sources.types import SOURCE_TYPES
 from downwind.geo.frame import Frame
 from downwind.geo.imagery import read_image
 from downwind.geo.rings import enclosed, polygons_in, rings_of
+from downwind.outputs.figures.legend import PALETTE
 from downwind.outputs.figures.sheet import Sheet, Symbol
-from downwind.outputs.figures.style import INK, PALETTE
+from downwind.outputs.figures.style import INK
 from downwind.outputs.maps.furniture import add_north_arrow, add_scale_bar, mark_coordinates
 from downwind.outputs.maps.labels import Label, Labeller
 from downwind.outputs.zones import Places

@@ -3,7 +3,7 @@
 import math
 import re
 
-from downwind.outputs.figures.style import number_label, unit_label
+from downwind.outputs.figures.legend import number_label, unit_label
 
 NONE = "–"
 EVERYWHERE = "everywhere"

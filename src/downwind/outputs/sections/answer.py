@@ -6,7 +6,7 @@ import numpy as np
 
 from downwind.assessment.wording import listed
 from downwind.outputs.cross_check import range_words, rounded
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, DataTable, Failing, Paragraph
 from downwind.outputs.report.coordinates import point_words
 from downwind.outputs.report.phrases import EVERYWHERE, NONE, counted, cut, distance, number

@@ -8,7 +8,7 @@ import xarray as xr
 from downwind.assessment.regulations.presets import presets
 from downwind.assessment.wording import listed
 from downwind.case.tables.criteria import Criterion
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, DataTable
 from downwind.outputs.report.phrases import distance, number
 from downwind.outputs.sections.answer import edge_words

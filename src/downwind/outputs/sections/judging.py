@@ -10,7 +10,7 @@ from downwind.assessment.regulations.habitats import habitats
 from downwind.assessment.regulations.significance import SENSITIVITIES, EffectTable
 from downwind.assessment.wording import listed
 from downwind.dispersion.losses import annual_deposition
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, DataTable, Failing
 from downwind.outputs.report.phrases import NONE, number
 from downwind.results.records import CriterionAnswer

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from downwind.dispersion.aermod.scheme import Aermod
 from downwind.dispersion.scheme import Options
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, Bullets, DataTable, Paragraph, Section
 from downwind.outputs.report.phrases import NONE, number
 from downwind.results.records import Compared, ProgramRun

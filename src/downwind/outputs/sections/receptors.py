@@ -9,7 +9,7 @@ from downwind.arrays import IntArray
 from downwind.assessment.wording import listed
 from downwind.outputs.cross_check import NOT_FIRM, is_firm
 from downwind.outputs.exposure import from_edge, highest_hour
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, DataTable, Failing, Paragraph
 from downwind.outputs.report.coordinates import degree_columns, grid_columns
 from downwind.outputs.report.phrases import NONE, counted, number

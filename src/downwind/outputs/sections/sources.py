@@ -11,7 +11,7 @@ from downwind.assessment.wording import listed
 from downwind.assessment.zones.outlines import centroid
 from downwind.case.sources.types import source_type
 from downwind.geo.crs import crs_label
-from downwind.outputs.figures.style import unit_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.report.content import Block, DataTable
 from downwind.outputs.report.coordinates import grid_columns
 from downwind.outputs.report.phrases import NONE, number, typeset

@@ -9,7 +9,7 @@ import xarray as xr
 from downwind.emissions.ranges import PERCENTILES
 from downwind.outputs.charts.gas import draw_fate, draw_gas, draw_models, years_shown
 from downwind.outputs.figure_saver import FigureSaver
-from downwind.outputs.figures.style import number_label
+from downwind.outputs.figures.legend import number_label
 from downwind.outputs.report.content import Block, Bullets, DataTable, Paragraph, Section
 from downwind.outputs.report.write import title_page, write_report
 from downwind.outputs.sections.caveats import inputs_section

@@ -9,7 +9,7 @@ import xarray as xr
 
 from downwind.assessment.wording import listed
 from downwind.case.studies.values import value_label
-from downwind.outputs.figures.style import number_label, unit_label
+from downwind.outputs.figures.legend import number_label, unit_label
 from downwind.outputs.report.content import DataTable, Failing
 from downwind.outputs.report.phrases import EVERYWHERE, NONE, distance, number
 from downwind.results.records import CriterionAnswer, Layout

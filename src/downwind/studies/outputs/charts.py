@@ -10,17 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from downwind.arrays import Array
+from downwind.outputs.figures.legend import PALETTE, number_label
 from downwind.outputs.figures.lettering import shorten, width_pt
 from downwind.outputs.figures.sheet import Sheet, Symbol
-from downwind.outputs.figures.style import (
-    GREY,
-    LINE_STYLES,
-    PALETTE,
-    WIDTH_IN,
-    new_figure,
-    number_label,
-    styled,
-)
+from downwind.outputs.figures.style import GREY, LINE_STYLES, WIDTH_IN, new_figure, styled
 from downwind.outputs.zones import ZONE_COLOURS
 from downwind.studies.outputs.answers import (
     M2_PER_HA,

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from downwind.case.studies.values import number_and_unit, value_label
+from downwind.outputs.figures.legend import unit_label
 from downwind.outputs.figures.lettering import joined, shorten
 from downwind.outputs.figures.sheet import Sheet, Symbol
-from downwind.outputs.figures.style import GREY, INK, LINE_STYLES, styled, unit_label
+from downwind.outputs.figures.style import GREY, INK, LINE_STYLES, styled
 from downwind.studies.outputs.charts import LEFT_PT, MOST_PANELS, plain_ticks
 from downwind.studies.outputs.words import heading_of, name_of, setting
 from downwind.studies.records import VariedKey

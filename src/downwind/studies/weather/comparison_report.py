@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from downwind.outputs.charts.weather_periods import Rose
 from downwind.outputs.charts.wind_rose import draw_wind_roses
 from downwind.outputs.figure_saver import FigureSaver
-from downwind.outputs.figures.style import LINE_STYLES, PALETTE, new_figure, styled
+from downwind.outputs.figures.legend import PALETTE
+from downwind.outputs.figures.style import LINE_STYLES, new_figure, styled
 from downwind.outputs.report.content import Block, Bullets, DataTable, Paragraph, Section
 from downwind.studies.weather.comparison import LIGHT_M_S, SideBySide, agreement_rows, winds_rows
 from downwind.weather.record import hour_of
