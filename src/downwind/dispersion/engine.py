@@ -9,9 +9,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from threading import Semaphore
 from typing import Any, Protocol
 
 import numpy as np
@@ -28,9 +29,11 @@ _TILES_A_THREAD = 2
 _TILE_BYTES, _REDUCED_BYTES = 16 * 2**20, 2**20
 # Sorting a receptor into a pack of neighbours costs about as much as this many source-hours.
 _WORTH_SORTING = 200
-_KEPT_BYTES = 1000 * 2**20
+_KEPT_BYTES = 750 * 2**20
 # Plumes that cannot all be kept are rebuilt for every tile, so then the tiles, on all threads, are large.
 _ALL_TILES_BYTES = 300 * 2**20
+# The plumes that are being built at once take no more than that either, at about this much an hour.
+_PLUME_BYTES_AN_HOUR = 2500
 
 
 class Plume(Protocol):
@@ -102,6 +105,10 @@ class SteadyField(Field):
         self._middle_m = np.array(middles).mean(axis=0)
         self._kept: dict[Hashable, Plume] = {}
         self._zeros: list[Array] = []
+        self._most_built = min(
+            self.threads, max(_ALL_TILES_BYTES // _PLUME_BYTES_AN_HOUR // max(len(self.hours), 1), 2)
+        )
+        self._building = Semaphore(self._most_built)
 
     def borrow(self, other: Field) -> None:
         """Take the other's plumes of every release that is the same, or that differs only in its place."""
@@ -162,7 +169,9 @@ class SteadyField(Field):
         zeros = self._borrow_zeros(math.prod(shape))
         out = zeros[: math.prod(shape)].reshape(shape)
         for job in jobs:
-            (self._kept.get(job.key) or job.build()).add(out, job.channels, job.rates, job.release, packs)
+            kept = self._kept.get(job.key)
+            with nullcontext() if kept else self._building:
+                (kept or job.build()).add(out, job.channels, job.rates, job.release, packs)
         rows, at_once = [], max(_REDUCED_BYTES // out[0].nbytes, 1)
         for first in range(0, len(packs), at_once):
             some = tile[first * WIDTH : (first + at_once) * WIDTH]
@@ -209,7 +218,7 @@ class SteadyField(Field):
         held = sum(plume.nbytes for plume in self._kept.values())
         building: deque[tuple[Hashable, Future[Plume]]] = deque()
         while building or (missing and held <= _KEPT_BYTES):
-            while missing and held <= _KEPT_BYTES and len(building) <= self.threads:
+            while missing and held <= _KEPT_BYTES and len(building) <= self._most_built:
                 building.append((missing[0], pool.submit(builds[missing.pop(0)])))
             key, plume = building.popleft()
             self._kept[key] = plume.result()

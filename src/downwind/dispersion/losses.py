@@ -8,6 +8,12 @@ from downwind.dispersion.tables import DISTANCES_M, NODES_PER_E_FOLD, Rows
 
 _NITROGEN_SHARE_OF_AMMONIA = 14.007 / 17.031
 _KG_HA_YR_PER_UG_M2_S = 1e-9 * 1e4 * 365 * 86_400
+_HOURS_AT_ONCE = 256
+
+
+def few_at_a_time(hours: int) -> list[slice]:
+    """Cut hours into runs, so that the work on their rows takes little memory."""
+    return [slice(first, first + _HOURS_AT_ONCE) for first in range(0, hours, _HOURS_AT_ONCE)]
 
 
 def remaining_share(losses: Losses, travel_time_s: Array | Rows, at_ground_s_m2: Array | Rows | None) -> Rows:

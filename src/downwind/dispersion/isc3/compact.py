@@ -13,7 +13,7 @@ from downwind.dispersion.isc3.downwash import apply_wake
 from downwind.dispersion.isc3.options import Isc3Options, reflecting_lid, wind_at_release
 from downwind.dispersion.kernel.functions import FINE_DISTANCES_M
 from downwind.dispersion.kernel.gaussian import PLUME_HOUR, add_gaussian, crosswind_rows
-from downwind.dispersion.losses import remaining_share
+from downwind.dispersion.losses import few_at_a_time, remaining_share
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
 _NEAREST_M = 0.99
@@ -96,11 +96,14 @@ class GaussianPlume:
         self._remaining = self._remaining_rows(losses) if losses.any else np.empty((0, 0), np.float32)
 
     def _remaining_rows(self, losses: Losses) -> Rows:
-        at_ground = None
-        if losses.deposition_velocity_m_s:
-            at_ground = np.empty((len(self._plumes), len(DISTANCES_M)), np.float32)
-            crosswind_rows(self._plumes, *self._curves, float(losses.deposition_height_m), at_ground)
-        return remaining_share(losses, np.outer(self._plumes["scale"], DISTANCES_M), at_ground)
+        remaining = np.empty((len(self._plumes), len(DISTANCES_M)), np.float32)
+        for run in few_at_a_time(len(remaining)):
+            plumes, at_ground = self._plumes[run], None
+            if losses.deposition_velocity_m_s:
+                at_ground = np.empty_like(remaining[run])
+                crosswind_rows(plumes, *self._curves, float(losses.deposition_height_m), at_ground)
+            remaining[run] = remaining_share(losses, np.outer(plumes["scale"], DISTANCES_M), at_ground)
+        return remaining
 
     @property
     def nbytes(self) -> int:

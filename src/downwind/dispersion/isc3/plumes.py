@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from downwind.arrays import IntArray
 from downwind.dispersion.engine import Plume, PlumeModel
 from downwind.dispersion.grouping import distinct
 from downwind.dispersion.inputs import Area, Hours, Losses, Release
@@ -12,7 +13,7 @@ from downwind.dispersion.isc3.compact import GaussianPlume
 from downwind.dispersion.isc3.curves import MAX_SIGMA_Z_M, sigma_y, sigma_z
 from downwind.dispersion.isc3.options import Isc3Options, reflecting_lid, wind_at_release
 from downwind.dispersion.kernel.vertical import profile_rows
-from downwind.dispersion.losses import remaining_share
+from downwind.dispersion.losses import few_at_a_time, remaining_share
 from downwind.dispersion.tabled import TabledPlume
 from downwind.dispersion.tables import DISTANCES_M, PlumeTables, Rows
 
@@ -53,19 +54,20 @@ def area_tables(
         np.hypot(sigma_z(DISTANCES_M, _CLASSES, options.urban), area.sigma_z0_m), MAX_SIGMA_Z_M
     )
 
-    def profile(height_m: float) -> Rows:
-        rows = np.empty((len(examples), len(DISTANCES_M)), np.float32)
-        classes = hours.stability_index[examples]
-        profile_rows(spread, classes, lid[examples], float(area.height_m), float(height_m), rows)
+    def profile(height_m: float, some: IntArray) -> Rows:
+        rows = np.empty((len(some), len(DISTANCES_M)), np.float32)
+        profile_rows(
+            spread, hours.stability_index[some], lid[some], float(area.height_m), float(height_m), rows
+        )
         return rows
 
-    vertical = profile(receptor_height_m)
-    if losses.any:
-        slowness = (1 / wind[examples, None]).astype(np.float32)
-        at_ground = None
+    vertical = profile(receptor_height_m, examples)
+    for run in few_at_a_time(len(examples)) if losses.any else ():
+        some, at_ground = examples[run], None
+        slowness = (1 / wind[some, None]).astype(np.float32)
         if losses.deposition_velocity_m_s:
-            at_ground = profile(losses.deposition_height_m) * slowness * ground_in_layer[examples, None]
-        vertical *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
+            at_ground = profile(losses.deposition_height_m, some) * slowness * ground_in_layer[some, None]
+        vertical[run] *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
     reached = (area.height_m <= lid) & (receptor_height_m <= hours.mixing_height_m)
     inverse_sigma_y = (1 / sigma_y(DISTANCES_M, _CLASSES, options.urban)).astype(np.float32)
     return PlumeTables(inverse_sigma_y, hours.stability_index, vertical, row, reached / wind)
