@@ -10,6 +10,7 @@ import argparse
 import runpy
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import downwind
@@ -55,22 +56,23 @@ def resolution(shared: Path | None) -> None:
 
 
 def year(shared: Path) -> None:
-    """Print the processor time and the memory of the five sources on the grid, for a year in Grant Creek."""
+    """Print what the five sources cost on the grid in Grant Creek, for every third month and for a year."""
     import resource
 
     beside = runpy.run_path(str(HERE / "puff_austal.py"))
-    with tempfile.TemporaryDirectory() as folder:
-        model = beside["site"](shared, Path(folder), "puff", {})
+    for days in ({"months": [1, 4, 7, 10]}, {}):
+        with tempfile.TemporaryDirectory() as folder:
+            model = beside["site"](shared, Path(folder), "puff", days)
         stages = {
-            "Wind": lambda: model.field.terrain_wind(0),
-            "Paths": lambda: model.field.prepare(lambda fraction: None),
-            "Grid": lambda: beside["percentile"](model),
+            "wind": partial(model.field.terrain_wind, 0),
+            "paths": partial(model.field.prepare, lambda fraction: None),
+            "grid": partial(beside["percentile"], model),
         }
         for name, work in stages.items():
             start = time.process_time()
             work()
-            peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-            print(f"{name}: {time.process_time() - start:.0f} s, {peak_mb:,.0f} MB at the peak", flush=True)
+            used_s, peak_kb = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+            print(f"{len(model.hours):,} hours, {name}: {used_s:.1f} s, {peak_kb / 1024:,.0f} MB", flush=True)
 
 
 if __name__ == "__main__":
