@@ -56,11 +56,11 @@ def resolution(shared: Path | None) -> None:
 
 
 def year(shared: Path) -> None:
-    """Print what the five sources cost on the grid in Grant Creek, for every third month and for a year."""
+    """Print what the five sources cost on the grid in Grant Creek, for a year and for every third month."""
     import resource
 
     beside = runpy.run_path(str(HERE / "puff_austal.py"))
-    for days in ({"months": [1, 4, 7, 10]}, {}):
+    for days in ({}, {"months": [1, 4, 7, 10]}):
         with tempfile.TemporaryDirectory() as folder:
             model = beside["site"](shared, Path(folder), "puff", days)
         stages = {
@@ -72,7 +72,10 @@ def year(shared: Path) -> None:
             start = time.process_time()
             work()
             used_s, peak_kb = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-            print(f"{len(model.hours):,} hours, {name}: {used_s:.1f} s, {peak_kb / 1024:,.0f} MB", flush=True)
+            print(
+                f"{len(model.hours):,} hours, {name}: {used_s:.1f} s, {peak_kb / 1024:,.0f} MB at the peak",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

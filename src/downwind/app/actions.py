@@ -16,6 +16,7 @@ from downwind.app.views import answers, inputs
 from downwind.app.views.plain import fault_view
 from downwind.app.views.site import rings, site_view
 from downwind.app.workbench import Workbench
+from downwind.calculate.distances.zone_shapes import follows_valleys
 from downwind.calculate.jobs.job import weather_of
 from downwind.case.editing.changes import value_at, with_items
 from downwind.case.editing.keys import Place
@@ -219,7 +220,8 @@ def zones(bench: Workbench, request: Request) -> Any:
     case = tried_case(stated, request)
     with live.calculation(case, "zones", request["tab"]) as calculation:
         searched = live.searched.get(identity(case))
-        if searched is None and request.get("thorough"):
+        # An edge that bends with a valley cannot be followed along the bearings.
+        if searched is None and (request.get("thorough") or follows_valleys(calculation.model)):
             live.keep_searched(case, searched := calculation.searched_distances())
         distances = live.last_distances = calculation.distances if searched is None else searched
         receptors = calculation.receptors
