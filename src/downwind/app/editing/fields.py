@@ -20,7 +20,8 @@ from downwind.case.schema.units import Quantity
 _UNITS = {
     "m_s": "m/s", "ou_m3": "ou/m³", "m3_t": "m³/t", "k_m": "K/m", "g_mol": "g/mol", "kg_kg": "kg/kg",
     "per_year": "a year", "short_ton": "short tons", "percent": "%", "ppmv": "ppmv", "deg": "°", "min": "min",
-    "m2": "m²", "m3": "m³", "ft": "ft", "m": "m", "k": "K", "c": "°C", "h": "h", "s": "s", "t": "t",
+    "w_m2": "W/m²", "m2": "m²", "m3": "m³", "ft": "ft", "m": "m", "k": "K", "c": "°C", "h": "h", "s": "s",
+    "t": "t",
 }  # fmt: skip
 _SPELLINGS = {
     "crs": "coordinate system", "utc": "UTC", "z0": "z₀", "y0": "y₀", "l0": "L₀", "ch4": "CH₄", "nh3": "NH₃",

@@ -13,6 +13,7 @@ _UNITS = {
     "_kg_kg": "kg/kg",
     "_percent": "%",
     "_deg": "degrees",
+    "_w_m2": "W/m²",
     "_m2": "m²",
     "_m": "m",
     "_c": "°C",
