@@ -1,6 +1,7 @@
 """What a release wrote, and what it offered, in today's Downwind.
 
-The files beside this one only grow. A new format gets a new folder, and a new public name a new line.
+The files beside this one only grow. A new format, or a release with new keys, gets a new folder, and a new
+public name a new line.
 """
 
 import inspect
@@ -39,6 +40,27 @@ CORRECTED: dict[str, dict[str, float]] = {
 An entry reads ``"grid.odour_p98*": 0.05``, with the reason beside it. Every other number is held to EXACT.
 """
 EXACT = 1e-9
+ROUNDED: dict[str, dict[str, float]] = {
+    "format-1-assessment": {"cross_check.*": 0.01},
+    "format-1-valley": {
+        "receptors.*": 0.05,
+        "separation.*": 0.05,
+        "grid.*": 0.05,
+        "shares.*": 0.05,
+        "causes.*": 0.05,
+        "exposure.*": 0.05,
+        "terrain.*": 0.05,
+    },
+}
+"""The same for what is summed in single precision, which each kind of processor rounds in its own way.
+
+That can move a percentile's ragged edge, or decide whether two puffs merge.
+"""
+PARTS = {
+    "format-1": [field.name for field in fields(downwind.Result)[:12]],
+    "format-1-assessment": ["cross_check", "exposure", "inner_grids"],
+    "format-1-valley": ["terrain"],
+}
 
 
 @pytest.fixture(params=sorted(HERE.glob("format-*")), ids=lambda folder: folder.name)
@@ -58,22 +80,26 @@ def holds(today, then):
     return today == then
 
 
-def test_results_open_whole_and_can_be_drawn(released, cli):
+def test_results_open_whole_and_can_be_drawn(released, cli, request):
     out = released / "results"
     result = downwind.load_result(out)
-    lacking = {field.name for field in fields(result) if getattr(result, field.name) is None}
-    assert lacking.isdisjoint(field.name for field in fields(result)[:12])  # The parts that format 1 has.
+    assert [part for part in PARTS[request.node.callspec.id] if not getattr(result, part)] == []
     written = pd.read_csv(out / "separation.csv")["distance_m"]
     assert result.separation["distance_m"].values.ravel() == pytest.approx(written, abs=0.1)
     assert cli("draw", out)[0] == 0
     assert f"{written.max():,.0f}" in (out / "report.html").read_text(encoding="utf-8")
 
 
+def datasets(result):
+    found = {name: part for name, part in vars(result).items() if isinstance(part, xr.Dataset)}
+    return found | {f"inner_grid_{number}": grid for number, grid in enumerate(result.inner_grids)}
+
+
 def differences(today, then, corrected):
     """Give the name of each released variable that is missing or has moved."""
-    for part in (field.name for field in fields(then) if field.name != "summary"):
-        for key, old in (getattr(then, part) or xr.Dataset()).variables.items():
-            name, new = f"{part}.{key}", getattr(today, part).variables.get(key)
+    for part, dataset in datasets(then).items():
+        for key, old in dataset.variables.items():
+            name, new = f"{part}.{key}", datasets(today)[part].variables.get(key)
             share = next((share for pattern, share in corrected.items() if fnmatch(name, pattern)), EXACT)
             if new is None or new.sizes != old.sizes or new.attrs.get("units") != old.attrs.get("units"):
                 yield name
@@ -92,7 +118,7 @@ def test_a_case_means_the_same_gives_the_same_and_replaces_its_results(released,
     assert cli("run", released / "case.toml", "--out", out, "--no-figures")[0] == 0
     assert holds(downwind.load_result(out).summary["settings"], then.summary["settings"])
     today = downwind.run(downwind.load_case(released / "case.toml"))
-    corrected = CORRECTED[request.node.callspec.id]
+    corrected = ROUNDED.get(request.node.callspec.id, {}) | CORRECTED.get(request.node.callspec.id, {})
     assert list(differences(today, then, corrected)) == []
     today.separation["distance_m"].values *= 1.5
     assert list(differences(today, then, corrected)) == ["separation.distance_m"]
