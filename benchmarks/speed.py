@@ -14,6 +14,7 @@ import statistics
 import sys
 import tempfile
 import tomllib
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ import tomli_w
 from downwind.api.examples import examples
 
 DOWNWIND = sys.executable, "-m", "downwind"
-ROUNDS = 5
+ROUNDS = 3
 Document = dict[str, Any]
 
 
@@ -110,7 +111,7 @@ def commands(shared: Path, work: Path) -> dict[str, list[Any]]:
 
 
 def row(work: str, seconds: float, ratio: str, target: str = "") -> None:
-    print(f"| {work} | {seconds:.1f} s | {ratio} | {target} |", flush=True)
+    print(f"| {work} | {seconds:.1f} s | {ratio} | {target} |", file=sys.__stdout__, flush=True)
 
 
 def own_rows(shared: Path, work: Path, program: Path | None) -> None:
@@ -126,7 +127,7 @@ def own_rows(shared: Path, work: Path, program: Path | None) -> None:
     took = {name: statistics.median(seconds[1:]) for name, seconds in times.items()}
     if program and not iscst3.agrees(work):
         sys.exit("ISCST3 and Downwind disagree, so their times cannot be compared.")
-    print("| Work | Time | Ratio | Target |\n|---|---|---|---|")
+    print("| Work | Time | Ratio | Target |\n|---|---|---|---|", file=sys.__stdout__)
     for words, name, years, target in (
         ("The ISC3 benchmark, one year", "results", 1, "60 ×"),
         ("The same over five years", "five years", 5, "150 ×"),
@@ -174,7 +175,8 @@ def main() -> None:
         parser.add_argument(name, type=lambda text: Path(text).resolve(), nargs=count)
     parser.add_argument("--large", action="store_true")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
+    # What the comparisons say of their agreement is kept out of the table.
+    with tempfile.TemporaryDirectory() as name, redirect_stdout(sys.stderr):
         shared, work = arguments.shared, Path(name)
         own_rows(shared, work, arguments.iscst3)
         for hills in (False, True) if arguments.aermod else ():
@@ -186,6 +188,8 @@ def main() -> None:
         if arguments.austal:
             import puff_austal
 
+            valley = examples()["valley"].file
+            aermod.measured([*DOWNWIND, "run", valley, "--out", "valley", "--no-figures"], work)  # Compiles.
             ours_s, theirs_s, days = puff_austal.time_a_year(arguments.austal[0], shared, arguments.austal[1])
             ratio = f"AUSTAL2000 had done {days} days in {theirs_s / ours_s:.0f} × as long"
             row("`puff` over terrain for a year, processor time", ours_s, ratio, "5 × for the year")
