@@ -9,7 +9,6 @@ case.toml and as a run.inp that writes period.plt and highest.plt. `distances` i
 """
 
 import argparse
-import os
 import re
 import shutil
 import subprocess
@@ -178,18 +177,27 @@ def sampled_runstream(source: Path, model: SiteModel, xy: Array) -> str:
     return re.sub(r"(?s)(RE STARTING\n).*(RE FINISHED)", rf"\1{cards}\2", text)
 
 
+_MEASURER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
+
+
 def measured(
     command: list[str | Path], folder: Path, env: dict[str, str] | None = None
 ) -> tuple[float, float, float]:
     """Return a process's seconds by the clock and of the processor, and its peak megabytes. Linux only."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        command, cwd=folder, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    # A child's peak starts from its parent's, so a small process stands between.
+    done = subprocess.run(
+        [sys.executable, "-c", _MEASURER, *command], cwd=folder, env=env, capture_output=True, check=False
     )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr.decode(errors='replace')}")
+    seconds, processor_s, peak_kb = map(float, done.stdout.split())
+    return seconds, processor_s, peak_kb / 1024
 
 
 def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: bool) -> tuple[float, float]:

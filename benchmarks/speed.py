@@ -137,7 +137,7 @@ def own_rows(shared: Path, work: Path, program: Path | None) -> None:
     for words, seconds, target in (
         ("`similarity` on the AERMOD benchmark", took["similarity"], "2 ×"),
         ("The default example under `isc3`, no figures", took["example"], "1.5 ×"),
-        ("The same on 101 × 101 receptors", took["fine example"], ""),
+        ("That example on 101 × 101 receptors", took["fine example"], ""),
         ("Its figures and report, the cross-check aside", took["figures"] - took["example"], "1.5 ×"),
         ("`downwind check` on it", took["check"], "0.8 ×"),
         ("The default example as shipped, with its cross-check and report", took["as shipped"], ""),
