@@ -14,9 +14,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import tomllib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,8 @@ BEARINGS_DEG = np.arange(0, 360, 30)
 RADII_M = np.geomspace(200, 8000, 24)
 
 
-def run_aermod(program: Path, folder: Path, sources: list[str], receptors: Array, output: str) -> float:
-    """Run AERMOD on year.sfc and year.pfl in ``folder``, and return the seconds that it took."""
+def run_aermod(program: Path, folder: Path, sources: list[str], receptors: Array, output: str) -> None:
+    """Run AERMOD on year.sfc and year.pfl in ``folder``."""
     header, first_hour = (folder / "year.sfc").read_text(encoding="ascii").splitlines()[:2]
     upper_air, surface = (header.partition(label)[2].split()[0] for label in ("UA_ID:", "SF_ID:"))
     year = pd.to_datetime(first_hour.split()[0].zfill(2), format="%y").year
@@ -66,11 +66,10 @@ def run_aermod(program: Path, folder: Path, sources: list[str], receptors: Array
     }
     lines = [f"{path} {card}\n" for path, own in cards.items() for card in ("STARTING", *own, "FINISHED")]
     (folder / "aermod.inp").write_text("".join(lines), encoding="ascii")
-    seconds = _timed([program], folder)
+    subprocess.run([program], cwd=folder, stdout=subprocess.DEVNULL, check=True)
     listing = (folder / "aermod.out").read_text(encoding="latin-1")
     if "AERMOD Finishes Successfully" not in listing:
         sys.exit(f"AERMOD failed:\n{listing[-3000:]}")
-    return seconds
 
 
 def _source_cards(name: str) -> list[str]:
@@ -81,14 +80,6 @@ def _source_cards(name: str) -> list[str]:
         f"SRCPARAM {name} {rate * 1e-6:.6E} {height_m} {len(corners)}",
         f"AREAVERT {name} {' '.join(str(value) for corner in corners for value in corner)}",
     ]
-
-
-def _timed(command: list[str | Path], folder: Path) -> float:
-    start = time.perf_counter()
-    finished = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    if finished.returncode:
-        sys.exit(finished.stderr)
-    return time.perf_counter() - start
 
 
 def write_case(folder: Path, sources: list[str], scheme: str, calms: str, **tables: object) -> Path:
@@ -200,11 +191,17 @@ def measured(
     return seconds, processor_s, peak_kb / 1024
 
 
+def read_case(file: Path) -> dict[str, Any]:
+    """Return a case's tables, with whole paths to its weather."""
+    case = tomllib.loads(file.read_text(encoding="utf-8"))
+    for key in case["weather"].keys() & {"file", "profile_file"}:
+        case["weather"][key] = str((file.parent / case["weather"][key]).resolve())
+    return case
+
+
 def time_scheme(program: Path, source: Path, folder: Path, sample: int, hills: bool) -> tuple[float, float]:
     """Return the seconds of Downwind's whole process and of AERMOD, scaled from a sample, if they agree."""
-    case = tomllib.loads((source / "case.toml").read_text(encoding="utf-8"))
-    for key in case["weather"].keys() & {"file", "profile_file"}:
-        case["weather"][key] = str((source / case["weather"][key]).resolve())
+    case = read_case(source / "case.toml")
     if hills:
         write_hills(folder / "hills.tif")
         case["terrain"] = {"file": "hills.tif"}

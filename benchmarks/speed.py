@@ -13,7 +13,6 @@ import os
 import statistics
 import sys
 import tempfile
-import tomllib
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -28,14 +27,6 @@ from downwind.api.examples import examples
 DOWNWIND = sys.executable, "-m", "downwind"
 ROUNDS = 3
 Document = dict[str, Any]
-
-
-def read_case(file: Path) -> Document:
-    """Return a case's tables, with whole paths to its weather."""
-    case = tomllib.loads(file.read_text(encoding="utf-8"))
-    for key in case["weather"].keys() & {"file", "profile_file"}:
-        case["weather"][key] = str((file.parent / case["weather"][key]).resolve())
-    return case
 
 
 def changed(case: Document, **tables: Document) -> Document:
@@ -88,9 +79,11 @@ def command(work: Path, name: str, case: Document, *flags: str, verb: str = "run
 def commands(shared: Path, work: Path) -> dict[str, list[Any]]:
     """Return each of Downwind's problems."""
     isc3, of_aermod = (
-        read_case(shared / "reference" / name / "benchmark/case.toml") for name in ("isc3", "aermod")
+        aermod.read_case(shared / "reference" / name / "benchmark/case.toml") for name in ("isc3", "aermod")
     )
-    example, life = (read_case(examples()[name].file) for name in ("landfill-compost", "phased-landfill"))
+    example, life = (
+        aermod.read_case(examples()[name].file) for name in ("landfill-compost", "phased-landfill")
+    )
     under_isc3 = changed(example, dispersion={"scheme": "isc3"}, output={"cross_check": False})
     fine = {"grid": {"half_width_m": 2500, "spacing_m": 50}}
     without_figures = {
@@ -158,7 +151,7 @@ def own_rows(shared: Path, work: Path, program: Path | None) -> None:
 
 def large_rows(shared: Path, work: Path) -> None:
     """Give the time and the memory of five years on 500 × 500 receptors."""
-    case = five_years_of_aermet(read_case(shared / "reference/aermod/benchmark/case.toml"), work)
+    case = five_years_of_aermet(aermod.read_case(shared / "reference/aermod/benchmark/case.toml"), work)
     grid = {"x_m": [-2994, 2994], "y_m": [-2994, 2994], "spacing_m": 12}
     for scheme in ("isc3", "similarity", "aermod"):
         large = changed(case, dispersion={"scheme": scheme}, receptors={"grid": grid})
