@@ -71,7 +71,7 @@ def percentile(model: SiteModel) -> Array:
     points = model.points(CENTRE_M + np.stack(np.meshgrid(AXIS_M, AXIS_M), axis=-1))
     rank = len(model.hours) // 50 + 1
     found = model.reduce(
-        points, [model.channel("odour")], lambda block, _: np.partition(block[0], -rank)[:, -rank]
+        points, [model.channel("odour")], lambda block, _: np.partition(block.values[0], -rank)[:, -rank]
     )
     return found.reshape(len(AXIS_M), -1)
 

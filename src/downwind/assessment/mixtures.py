@@ -93,14 +93,21 @@ def mixed_values(
     varies = isinstance(measure.background, np.ndarray)
     if weights.shape[1] == 1 and (weights >= 0).all() and not varies:
         return measure.contribution(parts)[0, receptor] * weights[draw, 0] + measure.background
-    averages = parts.averaged(measure.blocks, measure.factor_by_hour).values
+    averages = parts.averaged(measure.blocks, measure.factor_by_hour)
     if varies:  # It is then one more part, with the same weight in every draw.
-        background = np.broadcast_to(measure.background / measure.factor, (1, *averages.shape[1:]))
-        averages = np.concatenate([averages, background])
+        background = np.broadcast_to(measure.background / measure.factor, (1, *averages.values.shape[1:]))
+        averages = Series(np.concatenate([averages.values, background]))
         weights = np.column_stack([weights, np.ones(len(weights))])
-    averages = np.ascontiguousarray(averages.swapaxes(0, 1))
-    starts = np.searchsorted(receptor, np.arange(len(averages) + 1))
-    by_year = [_ranked_sums(averages, weights, starts, draw, *year) for year in measure.years]
+    elif (weights < 0).any():  # The hours that are left out may then not be the lowest.
+        averages = Series(averages.values)
+    listed = np.ascontiguousarray(averages.listed.swapaxes(0, 1))
+    starts, by_year = (
+        np.searchsorted(receptor, np.arange(len(listed) + 1)),
+        np.zeros((len(measure.years), len(draw))),
+    )
+    for year, (first, end, rank) in enumerate(measure.years):
+        if (span := averages.span(first, end)).stop - span.start >= rank:
+            by_year[year] = _ranked_sums(listed, weights, starts, draw, span.start, span.stop, rank)
     return measure.factor * np.max(by_year, axis=0) + (0.0 if varies else measure.background)
 
 

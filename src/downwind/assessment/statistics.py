@@ -9,6 +9,7 @@ import numpy as np
 
 from downwind.arrays import Array
 from downwind.assessment.averaging import Blocks
+from downwind.dispersion.field import Block
 
 
 def percentile_rank(percentile: float, count: int) -> int:
@@ -50,10 +51,30 @@ def nth_highest(values: Array, rank: int) -> Array:
 class Series:
     """Concentrations by (receptor, hour), which remember what has been worked out from them."""
 
-    def __init__(self, values: Array) -> None:
-        self.values = values
+    def __init__(self, values: Array | Block) -> None:
+        self._block = values if isinstance(values, Block) else Block.of(values)
+        self.listed = self._block.listed
+        """The values, without some of the hours in which all are 0."""
         self._derived: dict[tuple[float, ...], Series] = {}
         self._highest: dict[tuple[int, int, int], Array] = {}
+
+    @property
+    def values(self) -> Array:
+        """In every hour."""
+        return self._block.values
+
+    def mean(self) -> Array:
+        """Return the mean of every hour."""
+        return self._block.totals / self._block.count
+
+    def span(self, first: int, end: int) -> slice:
+        """Return where a span of the hours lies in ``listed``."""
+        return slice(*self._block.hours.searchsorted((first, end)).tolist())
+
+    def above(self, limit: float | Array) -> Array:
+        """Return how many of the values exceed a limit."""
+        values = self.values if isinstance(limit, np.ndarray) or limit < 0 else self.listed
+        return np.array([np.count_nonzero(row) for row in values > limit], float)
 
     def averaged(self, blocks: Blocks | None, factor_by_hour: Array | None = None) -> "Series":
         """Return the block averages, of each hour times its factor if there is one."""
@@ -74,9 +95,11 @@ class Series:
 
     def highest(self, rank: int, first: int = 0, end: int | None = None) -> Array:
         """Return the ``rank``-th highest of a span of the values."""
-        key = rank, first, self.values.shape[-1] if end is None else end
+        key = rank, first, self._block.count if end is None else end
         if key not in self._highest:
-            self._highest[key] = nth_highest(self.values[..., first:end], rank)
+            listed = self.listed[..., self.span(*key[1:])]
+            is_left_out = listed.shape[-1] < rank <= key[2] - first
+            self._highest[key] = np.zeros(listed.shape[:-1]) if is_left_out else nth_highest(listed, rank)
         return self._highest[key]
 
 
@@ -144,7 +167,7 @@ class Measure:
     def hours_above(self, series: Series) -> Array:
         """Return the number of modelled hours, in the whole record, whose average exceeds the threshold."""
         room = (self.threshold - self.background) / self.factor
-        above = series.averaged(self.blocks, self.factor_by_hour).values > room
+        averaged = series.averaged(self.blocks, self.factor_by_hour)
         if self.blocks:
-            return above @ self.blocks.hours_each(series.values.shape[-1])
-        return np.array([np.count_nonzero(row) for row in above], float)
+            return (averaged.values > room) @ self.blocks.hours_each(series.values.shape[-1])
+        return averaged.above(room)

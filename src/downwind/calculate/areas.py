@@ -11,9 +11,10 @@ from downwind.arrays import Array, IntArray
 from downwind.assessment.statistics import Series
 from downwind.assessment.zones.outlines import Outlines
 from downwind.assessment.zones.worst_point import Scan, scan, worst_points
-from downwind.calculate.criteria import Plume, criterion_basis, have_a_distance
+from downwind.calculate.criteria import Plume, by_plume, criterion_basis, have_a_distance
 from downwind.calculate.distances.separation import Search
 from downwind.calculate.distances.zone_shapes import zone_outline
+from downwind.dispersion.field import Block
 from downwind.dispersion.inputs import Points
 from downwind.geo.frame import offsets
 from downwind.geo.rings import enclosed, polygons_in
@@ -29,12 +30,8 @@ def _scans(model: SiteModel, named: NamedReceptors) -> list[Scan]:
     return [scan(ground, Outlines(model.outlines_m), angle_rad) for ground in named.grounds]
 
 
-def _mean(series: Series) -> Array:
-    return series.values.mean(axis=-1)
-
-
 def _highest(series: Series) -> Array:
-    return series.values.max(axis=-1)
+    return series.highest(1)
 
 
 def at_worst_points(model: SiteModel, named: NamedReceptors) -> NamedReceptors:
@@ -48,12 +45,12 @@ def at_worst_points(model: SiteModel, named: NamedReceptors) -> NamedReceptors:
     bases = [criterion_basis(model, criterion) for criterion in case.criteria]
     targets: list[tuple[Plume, Callable[[Series], Array]]] = [(plume, one.ratio) for plume, one in bases]
     unjudged = [name for name in case.emitted if all(plume.pollutant != name for plume, _ in bases)]
-    targets += [(Plume(name), _highest if model.is_screening else _mean) for name in unjudged]
+    targets += [(Plume(name), _highest if model.is_screening else Series.mean) for name in unjudged]
     plumes = list(dict.fromkeys(plume for plume, _ in targets))
     channels = [plume.channel(model) for plume in plumes]
 
-    def reducer(block: Array, _: IntArray) -> Array:
-        series = dict(zip(plumes, map(Series, block), strict=True))
+    def reducer(block: Block, _: IntArray) -> Array:
+        series = by_plume(plumes, block)
         return np.column_stack([of(series[plume]) for plume, of in targets])
 
     def evaluate(area: IntArray, points_m: Array) -> Array:

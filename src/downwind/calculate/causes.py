@@ -12,7 +12,7 @@ from downwind.assessment.causes import cut_to_pass, failing_weights, grouped, ho
 from downwind.assessment.statistics import Measure
 from downwind.calculate.criteria import Plume, criterion_basis, short_term_plume
 from downwind.case.tables.criteria import Criterion
-from downwind.dispersion.field import Reducer
+from downwind.dispersion.field import Block, Reducer
 from downwind.dispersion.inputs import Points
 from downwind.prepare.receptors import NamedReceptors
 from downwind.prepare.site import SiteModel
@@ -60,8 +60,8 @@ def _groupings(model: SiteModel) -> dict[str, _Grouping]:
     return groupings
 
 
-def _share_and_cut(measure: Measure, averages: Array, weights: Array, block: Array, index: IntArray) -> Array:
-    parts = judged_averages(measure, block)
+def _share_and_cut(measure: Measure, averages: Array, weights: Array, block: Block, index: IntArray) -> Array:
+    parts = judged_averages(measure, block.values)
     share, cut = (parts * weights[index]).sum(axis=-1), cut_to_pass(measure, averages[index], parts)
     return np.stack([share.T, cut.T], axis=1)
 
@@ -168,7 +168,7 @@ def _labelled(columns: dict[str, np.ndarray], labels: dict[str, np.ndarray]) -> 
     return xr.Dataset(variables, labels | names)
 
 
-def _mean_and_peak(peak_hour: IntArray, block: Array, index: IntArray) -> Array:
+def _mean_and_peak(peak_hour: IntArray, block: Block, index: IntArray) -> Array:
     return np.stack([block.mean(axis=-1).T, block[:, np.arange(len(index)), peak_hour[index]].T], axis=1)
 
 

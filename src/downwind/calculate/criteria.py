@@ -13,7 +13,7 @@ from downwind.assessment.statistics import Measure, Series, allowance_rank, perc
 from downwind.case.model import Case
 from downwind.case.schema.units import Quantity
 from downwind.case.tables.criteria import Criterion
-from downwind.dispersion.field import Channel
+from downwind.dispersion.field import Block, Channel
 from downwind.dispersion.inputs import Losses, Points
 from downwind.dispersion.losses import annual_deposition
 from downwind.prepare.site import SiteModel
@@ -71,13 +71,18 @@ def criterion_plume(model: SiteModel, criterion: Criterion) -> Plume:
     return Plume(criterion.pollutant, criterion.group)
 
 
+def by_plume(plumes: Iterable[Plume], block: Block) -> dict[Plume, Series]:
+    """Return the series of the plumes whose channels were dispersed."""
+    return {plume: Series(block.channel(index)) for index, plume in enumerate(plumes)}
+
+
 def criterion_ratios(model: SiteModel, criteria: Iterable[Criterion], points: Points) -> Array:
     """Return statistic over threshold by (criterion, point)."""
     bases = [criterion_basis(model, criterion) for criterion in criteria]
     plumes = list(dict.fromkeys(basis.plume for basis in bases))
 
-    def judge(block: Array, _: IntArray) -> Array:
-        series = dict(zip(plumes, map(Series, block), strict=True))
+    def judge(block: Block, _: IntArray) -> Array:
+        series = by_plume(plumes, block)
         return np.column_stack([measure.ratio(series[plume]) for plume, measure in bases])
 
     if not len(points):

@@ -8,6 +8,7 @@ from downwind.assessment.causes import judged_averages
 from downwind.assessment.statistics import Measure
 from downwind.calculate.criteria import criterion_basis
 from downwind.case.tables.criteria import Criterion
+from downwind.dispersion.field import Block
 from downwind.dispersion.inputs import Points
 from downwind.prepare.receptors import NamedReceptors
 from downwind.prepare.site import SiteModel
@@ -45,8 +46,8 @@ def _examine(model: SiteModel, criterion: Criterion, points: Points) -> Array:
     short = isinstance(criterion.averaging_h, int)
     cells = _cells(model, measure)
 
-    def spread(block: Array, _: IntArray) -> Array:
-        values = _hour_by_hour(measure, block[0]) if short else block[0]
+    def spread(block: Block, _: IntArray) -> Array:
+        values = _hour_by_hour(measure, block.values[0]) if short else block.values[0]
         from_top = np.floor(TIME_PERCENT / 100 * values.shape[-1] + 1e-9).astype(np.int64)
         above = np.full((len(values), _CELLS), np.nan)
         if short:

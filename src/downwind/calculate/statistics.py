@@ -15,7 +15,8 @@ from downwind.arrays import Array, IntArray
 from downwind.assessment.averaging import Blocks
 from downwind.assessment.statistics import Measure, Series, percentile_rank
 from downwind.assessment.wording import ordinal
-from downwind.calculate.criteria import Plume, criterion_basis, short_term_plume
+from downwind.calculate.criteria import Plume, by_plume, criterion_basis, short_term_plume
+from downwind.dispersion.field import Block
 from downwind.dispersion.inputs import Points
 from downwind.dispersion.losses import annual_deposition
 from downwind.prepare.site import SiteModel
@@ -37,12 +38,8 @@ def _highest(blocks: Blocks | None, rank: int) -> Callable[[Series], Array]:
     return lambda series: series.averaged(blocks).highest(rank)
 
 
-def _mean_of(series: Series) -> Array:
-    return series.values.mean(axis=-1)
-
-
 def _mean(model: SiteModel) -> Iterator[Statistic]:
-    yield Statistic("mean", "mean", _mean_of, short_term=False)
+    yield Statistic("mean", "mean", Series.mean, short_term=False)
 
 
 def _highest_hour(model: SiteModel) -> Iterator[Statistic]:
@@ -95,7 +92,7 @@ class _Variable(NamedTuple):
 
 def _in_year(measure: Measure, year: int, years: int, series: Series) -> Array:
     if len(measure.years) != years:
-        return np.full(len(series.values), np.nan)
+        return np.full(len(series.listed), np.nan)
     return measure.by_year(series)[:, year]
 
 
@@ -142,8 +139,8 @@ class Statistics:
         columns = [column for variable in wanted.values() for column in variable.columns]
         plumes = list(dict.fromkeys(column.plume for column in columns))
 
-        def reducer(block: Array, _: IntArray) -> Array:
-            series = dict(zip(plumes, map(Series, block), strict=True))
+        def reducer(block: Block, _: IntArray) -> Array:
+            series = by_plume(plumes, block)
             return np.column_stack([of(series[plume]) for of, plume in columns])
 
         table = np.empty((0, len(columns)))
@@ -185,7 +182,7 @@ class Statistics:
             attrs = {"long_name": f"{known.label}, mean without depletion", "units": known.concentration_unit}
             yield (
                 f"{name}_undepleted_mean",
-                _Variable((), [_Column(_mean_of, Plume(name, None, True))], attrs),
+                _Variable((), [_Column(Series.mean, Plume(name, None, True))], attrs),
             )
         if any(plume.pollutant in deposits and not plume.undepleted for plume, _ in self._bases):
             columns = [
@@ -237,7 +234,7 @@ class Statistics:
                     points.take(elsewhere), height_m=np.full(len(elsewhere), model.deposition_height_m)
                 )
                 mean[elsewhere] = model.reduce(
-                    lowered, [Plume(name).channel(model)], lambda block, _: block[0].mean(axis=-1)
+                    lowered, [Plume(name).channel(model)], lambda block, _: Series(block).mean()[0]
                 )
             nitrogen = name == "nh3"
             attrs = {

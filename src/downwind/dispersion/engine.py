@@ -11,17 +11,18 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from threading import Semaphore
 from typing import Any, Protocol
 
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.field import Channel, Field, Reducer, Scene
+from downwind.dispersion.field import Block, Channel, Field, Reducer, Scene
 from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Volume, in_hours
 from downwind.dispersion.kernel.lanes import WIDTH
-from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors, unpack
+from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors
+from downwind.dispersion.kernel.sums import Sums, unpack
 
 _LEAST_PACKS, _MOST_PACKS = 4, 128
 _TILES_A_THREAD = 2
@@ -43,8 +44,8 @@ class Plume(Protocol):
     def nbytes(self) -> int:
         """The memory that it holds."""
 
-    def add(self, out: Array, channels: IntArray, rates: Array, release: Any, packs: Array) -> None:
-        """Add a release's concentrations at packs of receptors to ``out``."""
+    def add(self, sums: Sums, release: Any, packs: Array) -> None:
+        """Add a release's concentrations at packs of receptors to ``sums``."""
 
 
 class PlumeModel:
@@ -81,6 +82,10 @@ class _Job:
     channels: IntArray
     rates: Array
 
+    @cached_property
+    def is_hole(self) -> bool:
+        return bool((self.rates < 0).any())
+
 
 def usable_cores() -> int:
     """Return the number of cores that this process may use."""
@@ -97,8 +102,11 @@ class SteadyField(Field):
     def __init__(self, scene: Scene, model: PlumeModel) -> None:
         super().__init__(scene)
         self.model, self._modelled = model, np.flatnonzero(scene.modelled)
-        self.hours = scene.hours.take(self._modelled).in_steps()
-        self._hour_of_step = np.repeat(self._modelled, scene.hours.steps_per_hour)
+        steps, steps_per_hour = scene.hours.take(self._modelled).in_steps(), scene.hours.steps_per_hour
+        # In this order, the winds that reach a receptor lie together in memory.
+        order = np.lexsort((steps.stability_index, steps.wind_from_deg))
+        self.hours, self._hour_of_step = steps.take(order), self._modelled[order // steps_per_hour]
+        self._steps_of_hour = np.argsort(order).reshape(-1, steps_per_hour)
         self.releases = releases = [in_hours(release, self._hour_of_step) for release in scene.releases]
         self.threads = scene.threads or usable_cores()
         middles = [one.middle_m if isinstance(one, Area) else one.position_m for one in releases]
@@ -167,19 +175,19 @@ class SteadyField(Field):
         packs = self.model.pack(points.take(tile))
         shape = len(packs), channels, len(self.hours), WIDTH
         zeros = self._borrow_zeros(math.prod(shape))
-        out = zeros[: math.prod(shape)].reshape(shape)
+        values = zeros[: math.prod(shape)].reshape(shape)
+        # Hours are left out only where they would be the lowest, and a hole in an area has a negative rate.
+        reached = np.full((len(packs), len(self.hours)), any(job.is_hole for job in jobs), np.uint8)
         for job in jobs:
-            kept = self._kept.get(job.key)
+            kept, sums = self._kept.get(job.key), Sums(values, reached, job.channels, job.rates)
             with nullcontext() if kept else self._building:
-                (kept or job.build()).add(out, job.channels, job.rates, job.release, packs)
-        rows, at_once = [], max(_REDUCED_BYTES // out[0].nbytes, 1)
+                (kept or job.build()).add(sums, job.release, packs)
+        rows, at_once = [], max(_REDUCED_BYTES // values[0].nbytes, 1)
         for first in range(0, len(packs), at_once):
-            some = tile[first * WIDTH : (first + at_once) * WIDTH]
-            block = np.empty((len(some), channels, len(self.hours)))
-            unpack(out[first : first + at_once], block)
-            if (steps := self.scene.hours.steps_per_hour) > 1:
-                block = block.reshape(len(some), channels, -1, steps).mean(axis=-1)
-            rows.append(reducer(block.swapaxes(0, 1), some))
+            part, some = slice(first, first + at_once), tile[first * WIDTH : (first + at_once) * WIDTH]
+            block, hours, totals = unpack(values[part], reached[part], self._steps_of_hour)
+            count = len(self._modelled)
+            rows.append(reducer(Block(block[:, : len(some)], hours, count, totals[:, : len(some)]), some))
         self._zeros.append(zeros)
         return np.concatenate(rows)
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,42 @@ import numpy as np
 from downwind.arrays import Array, BoolArray, IntArray
 from downwind.dispersion.inputs import Hours, Losses, Points, Release
 
-Reducer = Callable[[Array, IntArray], Array]
-"""Takes concentrations by (channel, receptor, hour) and those receptors' indices; gives a row for each."""
+
+@dataclass(frozen=True)
+class Block:
+    """Concentrations at a few receptors. Hours that bring none of them anything may be left out."""
+
+    listed: Array
+    """By (channel, receptor, one of ``hours``). If any hour is left out, none of these is negative."""
+    hours: IntArray
+    """Counted among the modelled hours, in order."""
+    count: int
+    """The number of modelled hours."""
+    totals: Array
+    """Over all of them, by (channel, receptor)."""
+
+    @classmethod
+    def of(cls, values: Array) -> "Block":
+        """Return one with every hour."""
+        return cls(values, np.arange(values.shape[-1]), values.shape[-1], values.sum(axis=-1))
+
+    def channel(self, index: int) -> "Block":
+        """Return one channel's, without that axis."""
+        return Block(self.listed[index], self.hours, self.count, self.totals[index])
+
+    @cached_property
+    def values(self) -> Array:
+        """With every modelled hour."""
+        if len(self.hours) == self.count:
+            return self.listed
+        values = np.zeros((*self.listed.shape[:-1], self.count))
+        for row in np.ndindex(values.shape[:-1]):  # Twice as quick as all rows at once.
+            values[row][self.hours] = self.listed[row]
+        return values
+
+
+Reducer = Callable[[Block, IntArray], Array]
+"""Takes some receptors' concentrations and their indices, and gives a row for each."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +127,7 @@ class Field(ABC):
         """Return every concentration, by (channel, receptor, modelled hour)."""
         if not len(points):
             return np.empty((len(channels), 0, np.count_nonzero(self.scene.modelled)))
-        return self.reduce(points, channels, lambda block, _: block.swapaxes(0, 1)).swapaxes(0, 1)
+        return self.reduce(points, channels, lambda block, _: block.values.swapaxes(0, 1)).swapaxes(0, 1)
 
     def in_hour(self, hour: int) -> "Field":
         """Return the field of one of the modelled hours."""

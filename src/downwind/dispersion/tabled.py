@@ -10,6 +10,7 @@ from downwind.dispersion.inputs import Area, Release
 from downwind.dispersion.kernel.batches import Batches, batches_of
 from downwind.dispersion.kernel.coherent import add_coherent
 from downwind.dispersion.kernel.meander import add_meander
+from downwind.dispersion.kernel.sums import Sums
 from downwind.dispersion.tables import (
     DISTANCES_M,
     NODES_PER_E_FOLD,
@@ -80,15 +81,15 @@ class TabledPlume:
             self._some_hours[key] = self._in_order(np.flatnonzero(emitting))
         return self._some_hours.get(key, self._every_hour)
 
-    def add(self, out: Array, channels: IntArray, rates: Array, release: Release, packs: Array) -> None:
-        """Add a release's concentrations at packs of receptors to ``out``."""
+    def add(self, sums: Sums, release: Release, packs: Array) -> None:
+        """Add a release's concentrations at packs of receptors to ``sums``."""
+        batches, meandering = self._while_emitting(sums.rates)
         if isinstance(release, Area):
-            middle, rates = release.middle_m, rates / release.area_m2
+            middle, sums = release.middle_m, sums._replace(rates=sums.rates / release.area_m2)
             vertices = np.ascontiguousarray(release.vertices_m - middle)
         else:
             middle, vertices = np.array(release.position_m, float), np.zeros((1, 2))
-        common, tables = (out, channels, rates, packs, middle, vertices), self._tables
-        batches, meandering = self._while_emitting(rates)
+        common, tables = (sums, packs, middle, vertices), self._tables
         add_coherent(*common, batches, tables.inverse_sigma_y, tables.vertical)
         if tables.meander is not None and len(meandering):
             add_meander(*common, meandering, tables.meander)

@@ -79,3 +79,8 @@ class PlumeTables:
     """Each hour's factor, such as 1/u."""
     meander: Rows | None = None
     """Like ``vertical``, for the share of the plume that spreads evenly round the compass."""
+    shared_nodes: IntArray | None = None
+    """By row of ``vertical``, at how many nodes from the first it equals the last row that has its σy.
+
+    Until a plume feels its lid, hours that differ only in their lids can then share their work too.
+    """

@@ -7,6 +7,7 @@ import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.calculate.warnings.cautions import source_cautions
+from downwind.dispersion.field import Block
 from downwind.dispersion.inputs import Points
 from downwind.epa.blocks import Averaging, plan_averaging, years_of
 from downwind.epa.collector import Collector
@@ -77,8 +78,8 @@ def calculate(run: Runstream, model: SiteModel, points: Points, progress: Progre
     channels = [replace(channel, rates=channel.rates * run.units.output_scale) for channel in channels]
     backgrounds = _backgrounds(run, model)
 
-    def collect(block: Array, receptors: IntArray) -> Array:
-        for group, own in zip(run.groups, block, strict=True):
+    def collect(block: Block, receptors: IntArray) -> Array:
+        for group, own in zip(run.groups, block.values, strict=True):
             hourly = own + backgrounds[group] if group in backgrounds else own
             for average in plans:
                 collectors[average, group].add(hourly, receptors)

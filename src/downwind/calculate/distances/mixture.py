@@ -11,7 +11,7 @@ from downwind.assessment.statistics import Measure, Series
 from downwind.assessment.zones.separation import NODES_PER_SEGMENT, farthest_exceedance
 from downwind.calculate.criteria import Plume, criterion_basis, criterion_plume
 from downwind.calculate.distances.separation import Search
-from downwind.dispersion.field import Channel
+from downwind.dispersion.field import Block, Channel
 from downwind.dispersion.inputs import Points
 from downwind.prepare.site import SiteModel
 
@@ -79,7 +79,7 @@ class Mixture:
         order, result = np.argsort(point, kind="stable"), np.empty(len(point))
         starts = np.searchsorted(point[order], np.arange(len(points) + 1))
 
-        def judge(block: Array, receptors: IntArray) -> Array:
+        def judge(block: Block, receptors: IntArray) -> Array:
             asked = np.concatenate([order[starts[one] : starts[one + 1]] for one in receptors])
             row = np.repeat(np.arange(len(receptors)), starts[receptors + 1] - starts[receptors])
             series = Series(block)

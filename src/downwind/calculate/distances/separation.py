@@ -11,7 +11,7 @@ from downwind.assessment.statistics import Measure, Series
 from downwind.assessment.zones.outlines import Outlines
 from downwind.assessment.zones.separation import NODES_PER_SEGMENT, Finder, farthest_exceedance, polar_grid
 from downwind.calculate.criteria import criterion_basis, criterion_measure
-from downwind.dispersion.field import Channel
+from downwind.dispersion.field import Block, Channel
 from downwind.dispersion.inputs import Points
 from downwind.geo.frame import offsets
 from downwind.prepare.site import SiteModel
@@ -100,8 +100,8 @@ class Search:
         # The first scan of every bearing, all the way in, is about as long as a search gets.
         expected = self.grid.last_node.sum() / strides.min()
 
-        def judge(block: Array, _: IntArray) -> Array:
-            series = [Series(values) for values in block]
+        def judge(block: Block, _: IntArray) -> Array:
+            series = [Series(block.channel(index)) for index in range(len(channels))]
             return np.column_stack(
                 [measure.room_used(measure.value(series[channel])) for channel, measure in targets]
             )

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from downwind.arrays import Array, IntArray
-from downwind.assessment.statistics import Series
 from downwind.assessment.zones.bent import bent_zones, tidied
-from downwind.calculate.criteria import criterion_basis
+from downwind.calculate.criteria import by_plume, criterion_basis
 from downwind.calculate.distances.separation import Search, part_of
+from downwind.dispersion.field import Block
 from downwind.geo.frame import offsets
 from downwind.geo.rings import outline_of
 from downwind.prepare.site import SiteModel
@@ -70,8 +70,8 @@ def _ratios(
     bases = [criterion_basis(model, model.case.criteria[index]) for index in chosen]
     plumes = list(dict.fromkeys(basis.plume for basis in bases))
 
-    def judge(block: Array, _: IntArray) -> Array:
-        series = dict(zip(plumes, map(Series, block), strict=True))
+    def judge(block: Block, _: IntArray) -> Array:
+        series = by_plume(plumes, block)
         return np.column_stack([measure.room_used(measure.value(series[plume])) for plume, measure in bases])
 
     channels, asked = [plume.channel(model) for plume in plumes], []

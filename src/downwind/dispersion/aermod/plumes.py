@@ -19,6 +19,7 @@ from downwind.dispersion.engine import Plume, PlumeModel
 from downwind.dispersion.field import Scene
 from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Stack, Volume
 from downwind.dispersion.kernel.packs import ELEVATION, pack_receptors
+from downwind.dispersion.kernel.sums import Sums
 from downwind.dispersion.losses import remaining_share
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
@@ -93,16 +94,16 @@ class _AermodPlume:
         """The memory that it holds, beyond the air that it shares."""
         return self._plumes.nbytes + self._table.nbytes + self._remaining.nbytes + self._widest.nbytes
 
-    def add(self, out: Array, channels: IntArray, rates: Array, release: Release, packs: Array) -> None:
-        """Add a release's concentrations at packs of receptors to ``out``."""
+    def add(self, sums: Sums, release: Release, packs: Array) -> None:
+        """Add a release's concentrations at packs of receptors to ``sums``."""
         position_m = _centroid(release) if isinstance(release, Area) else release.position_m
         seen = seen_from(packs[:, : _HILL_ROW + 1], np.array([*position_m, release.elevation_m]))
         common = seen, packs[0, -1, 0], self._plumes, self._profiles, self._table, self._remaining
         if isinstance(release, Area):
             vertices = np.ascontiguousarray(release.vertices_m - position_m)
-            add_area(out, channels, rates / release.area_m2, *common, vertices, self._widest)
+            add_area(sums._replace(rates=sums.rates / release.area_m2), *common, vertices, self._widest)
         else:
-            add_compact(out, channels, rates, *common, blind_radius(release))
+            add_compact(sums, *common, blind_radius(release))
 
     def _batches(self, hours: IntArray) -> Iterator[tuple[IntArray, np.ndarray, np.ndarray]]:
         """Yield a few hours at a time, with their plumes and their profiles."""

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
+from downwind.arrays import Array
 from downwind.dispersion import plume_rise
 from downwind.dispersion.grouping import group_hours
 from downwind.dispersion.inputs import Area, Hours, Losses, Release, Stack, Volume
@@ -13,6 +13,7 @@ from downwind.dispersion.isc3.downwash import apply_wake
 from downwind.dispersion.isc3.options import Isc3Options, reflecting_lid, wind_at_release
 from downwind.dispersion.kernel.functions import FINE_DISTANCES_M
 from downwind.dispersion.kernel.gaussian import PLUME_HOUR, add_gaussian, crosswind_rows
+from downwind.dispersion.kernel.sums import Sums
 from downwind.dispersion.losses import few_at_a_time, remaining_share
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
@@ -110,10 +111,8 @@ class GaussianPlume:
         """The memory that it holds."""
         return self._plumes.nbytes + self._groups.nbytes + self._remaining.nbytes
 
-    def add(self, out: Array, channels: IntArray, rates: Array, release: Release, packs: Array) -> None:
-        """Add the release's concentrations at packs of receptors to ``out``."""
+    def add(self, sums: Sums, release: Release, packs: Array) -> None:
+        """Add the release's concentrations at packs of receptors to ``sums``."""
         assert not isinstance(release, Area)
         source = np.array([*release.position_m, release.elevation_m, release.height_m], float)
-        add_gaussian(
-            out, channels, rates, packs, source, self._groups, self._plumes, *self._curves, self._remaining
-        )
+        add_gaussian(sums, packs, source, self._groups, self._plumes, *self._curves, self._remaining)

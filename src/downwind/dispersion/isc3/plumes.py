@@ -70,4 +70,17 @@ def area_tables(
         vertical[run] *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
     reached = (area.height_m <= lid) & (receptor_height_m <= hours.mixing_height_m)
     inverse_sigma_y = (1 / sigma_y(DISTANCES_M, _CLASSES, options.urban)).astype(np.float32)
-    return PlumeTables(inverse_sigma_y, hours.stability_index, vertical, row, reached / wind)
+    shared_nodes = _shared_nodes(vertical, hours.stability_index[examples])
+    return PlumeTables(
+        inverse_sigma_y, hours.stability_index, vertical, row, reached / wind, shared_nodes=shared_nodes
+    )
+
+
+def _shared_nodes(vertical: Rows, stability_index: IntArray) -> IntArray:
+    """Count the nodes before each row parts from that of its class's highest lid. Rows are in that order."""
+    counts = []
+    for rows in np.split(vertical, np.flatnonzero(np.diff(stability_index)) + 1):
+        differs = rows != rows[-1]
+        differs[:, -1] = True
+        counts.append(differs.argmax(axis=1))
+    return np.concatenate(counts)

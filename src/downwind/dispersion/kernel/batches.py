@@ -3,6 +3,7 @@
 A wind is a direction with a row of σy. It serves one or more vertical rows, and each row one or more hours.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,9 @@ CELL_ENDS_M: Array = DISTANCES_M[1::CELL_STEPS][: CELLS + 1].copy()
 _HOUR = np.dtype([("hour", "i8"), ("layer", "i4"), ("lane", "i4"), ("scale", "f8")])
 # A wind with more vertical rows than this takes several lanes, so that the kernel's work space stays small.
 _MOST_LAYERS = 64
-# The winds of a narrow sector are shared among a few batches by their plumes' widths, at about 1 km.
-_WINDS_A_SECTOR, _WIDEST_SECTOR_DEG, _SORTING_CELL = 8 * WIDTH, 24, 55
+# Winds are put in bands by their plumes' widths at about 1 km. More bands make a batch's widths more alike
+# and its directions less so, and the balance was found by timing: this many winds take one band.
+_SORTING_CELL, _WINDS_FOR_A_BAND = 55, 190
 # Fewer winds than this are too far apart to reach a receptor together.
 _FEW_WINDS = 400
 
@@ -39,7 +41,9 @@ class Batches(NamedTuple):
     vertical_start: Array
     """The same by (layer, lane), for the layers of one batch after another."""
     first_layer: IntArray
-    """Where each batch starts among those, and where the last ends."""
+    """Where each batch starts among those."""
+    layers: IntArray
+    """By (batch, cell), how many layers it takes. The others are still the same as the first."""
     hours: np.ndarray
     first_hour: IntArray
     one_wind_each: bool
@@ -48,9 +52,10 @@ class Batches(NamedTuple):
 
 def _similar_together(direction_deg: Array, narrowness: Rows) -> IntArray:
     """Return an order of winds, given by rising direction, in which each sixteen are alike."""
-    sector = direction_deg // min(360 * _WINDS_A_SECTOR / len(direction_deg), _WIDEST_SECTOR_DEG)
-    # Every other sector runs from narrow to wide, so that a batch that straddles two is still of one kind.
-    order = np.lexsort((narrowness * (sector % 2 - 0.5), sector))
+    width, bands = np.log(narrowness), round(math.sqrt(len(narrowness) / _WINDS_FOR_A_BAND))
+    band = np.digitize(width, np.linspace(width.min(), width.max(), bands + 1)[1:-1])
+    # Every other band runs backwards, so that a batch that straddles two is still of one direction.
+    order = np.lexsort((direction_deg * (band % 2 - 0.5), band))
     # Within a batch, winds of one direction stand together, and share the slicing of a polygon.
     return order[np.lexsort((order, np.arange(len(order)) // WIDTH))]
 
@@ -64,8 +69,13 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
     direction, lateral_row = wind_from_deg[with_row], tables.lateral_row[with_row]
     is_new = np.r_[True, (np.diff(direction) != 0) | (np.diff(lateral_row) != 0)]
     index = np.arange(len(with_row))
-    layer = (index - np.maximum.accumulate(index * is_new)) % _MOST_LAYERS
-    first, wind = np.flatnonzero(layer == 0), np.cumsum(layer == 0) - 1
+    starts_wind = (index - np.maximum.accumulate(index * is_new)) % _MOST_LAYERS == 0
+    first, wind = np.flatnonzero(starts_wind), np.cumsum(starts_wind) - 1
+    # A wind's last row is its first layer, since that is the row that the others start out the same as.
+    last, row = np.r_[first[1:], len(index)][wind] - 1, tables.vertical_row[with_row]
+    layer = np.where(index == last, 0, index - first[wind] + 1)
+    shared_nodes = np.zeros_like(row) if tables.shared_nodes is None else tables.shared_nodes[row]
+    first_own_cell = (np.minimum(shared_nodes, shared_nodes[last]) - 2) // CELL_STEPS
 
     at_ends = values_at(tables.inverse_sigma_y, 1 + CELL_STEPS * np.arange(1, CELLS + 1))
     one_wind_each = len(first) < _FEW_WINDS
@@ -77,11 +87,12 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
         # The last wind fills any spare lanes.
         in_lane = first[np.pad(order, (0, -len(order) % WIDTH), "edge").reshape(-1, WIDTH)]
 
-    layers = np.zeros(len(in_lane), np.int64)
-    np.maximum.at(layers, batch, layer + 1)
-    first_layer = np.r_[0, np.cumsum(layers)]
+    layers = np.ones((len(in_lane), CELLS + 1), np.int64)
+    np.maximum.at(layers, (batch, np.clip(first_own_cell, 0, CELLS)), layer + 1)
+    layers = np.maximum.accumulate(layers, axis=1)
+    first_layer = np.r_[0, np.cumsum(layers[:, -1])]
     vertical_row = np.zeros((first_layer[-1], WIDTH))
-    vertical_row[first_layer[batch] + layer, lane] = tables.vertical_row[with_row]
+    vertical_row[first_layer[batch] + layer, lane] = row
     if one_wind_each:
         vertical_row[:] = vertical_row[:, :1]
 
@@ -96,6 +107,7 @@ def batches_of(tables: PlumeTables, wind_from_deg: Array, wanted: IntArray) -> B
         nodes * lateral_row[in_lane].astype(float),
         nodes * vertical_row,
         first_layer,
+        layers,
         hours[np.lexsort((of_hour, batch[of_hour]))],
         np.r_[0, np.cumsum(np.bincount(batch[of_hour]))],
         one_wind_each,

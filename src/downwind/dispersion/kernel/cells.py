@@ -80,7 +80,7 @@ def described(cells: Cells, batches: Batches, batch: int, cell: int) -> Cell:
         cells.fitted_for[cell], first, at_nodes = batch, batches.first_layer[batch], cells.at_nodes
         _read_cell(at_nodes, cells.inverse_sigma_y, load(batches.lateral_start, batch * WIDTH), cell, 2)
         _fit(cells.lateral_terms, 4 * cell, _CUBIC_FROM_EVEN_NODES, at_nodes)
-        for layer in range(batches.first_layer[batch + 1] - first):
+        for layer in range(batches.layers[batch, cell]):
             _read_cell(
                 at_nodes, cells.vertical, load(batches.vertical_start, (first + layer) * WIDTH), cell, 1
             )

@@ -12,14 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
+from downwind.arrays import Array
 from downwind.dispersion.kernel.batches import CELL_ENDS_M, CELLS, Batches
 from downwind.dispersion.kernel.cells import Cells, concentration, described, narrowness
 from downwind.dispersion.kernel.functions import (
-    HOURS_AHEAD,
     REACH_SIGMAS,
-    accumulate,
-    fetch_hour,
 )
 from downwind.dispersion.kernel.jit import compiled, inlined
 from downwind.dispersion.kernel.lanes import (
@@ -37,6 +34,7 @@ from downwind.dispersion.kernel.lanes import (
 from downwind.dispersion.kernel.overlap import with_overlap, with_point
 from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import NEAR
+from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.kernel.trapezoids import LENGTH, piece_column, sliced
 from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, Rows
 
@@ -63,6 +61,7 @@ def _may_reach(batches: Batches, batch: int, circles: Array, pack: int, lane: in
 @inlined
 def _add_receptor(
     totals: Array,
+    layers: int,
     lane: int,
     place: tuple[Lanes, Lanes, int],
     batches: Batches,
@@ -76,7 +75,7 @@ def _add_receptor(
     downwind, aside = like(zero, exactly[0]), like(zero, exactly[1])
     nearest, farthest = downwind + load(bounds, 0), downwind + load(bounds, WIDTH)
     clear_m = greater(load(bounds, 2 * WIDTH) - aside, aside - load(bounds, 3 * WIDTH))
-    last, layers = len(pieces) - 1, batches.first_layer[batch + 1] - batches.first_layer[batch]
+    last = len(pieces) - 1
     for cell in range(place[2], -1, -1):
         start_m, end_m = CELL_ENDS_M[cell], CELL_ENDS_M[cell + 1]
         near = clear_m * like(zero, narrowness(batches, batch, cell)) < REACH_SIGMAS
@@ -96,40 +95,38 @@ def _add_receptor(
             if not anywhere(near & (far_m > start_m)):
                 break
             moments = with_overlap(moments, cuts, ready, pieces, piece, downwind, aside)
+        first = concentration(cells, cell, 0, moments)
         for layer in range(layers):
-            at = (layer * WIDTH + lane) * WIDTH
-            store(totals, at, load(totals, at) + concentration(cells, cell, layer, moments))
+            at, is_own = (layer * WIDTH + lane) * WIDTH, 0 < layer < batches.layers[batch, cell]
+            store(
+                totals,
+                at,
+                load(totals, at) + (concentration(cells, cell, layer, moments) if is_own else first),
+            )
 
 
 @inlined
-def _hand_over(
-    out: Array, pack: int, channels: IntArray, rates: Array, batches: Batches, batch: int, totals: Array
-) -> None:
+def _hand_over(sums: Sums, pack: int, batches: Batches, batch: int, totals: Array, layers: int) -> None:
     """Move a pack's totals to their hours. They stop at 0, as a tail can undershoot."""
-    last_place, value = -1, every(0.0)
+    last_place, value, felt = -1, every(0.0), False
     for index in range(batches.first_hour[batch], batches.first_hour[batch + 1]):
-        hour = batches.hours[index]
-        if index + HOURS_AHEAD < batches.first_hour[batch + 1]:
-            fetch_hour(out, pack, batches.hours[index + HOURS_AHEAD].hour, channels)
-        place = hour.layer * WIDTH * WIDTH + hour.lane
+        hour = batches.hours[np.uint64(index)]
+        place = (hour.layer if hour.layer < layers else 0) * WIDTH * WIDTH + hour.lane
         if place != last_place:
             if batches.one_wind_each:
                 value = every(load(totals, place))
             else:
                 value = gather(totals, place, load(_EACH_RECEPTOR, 0))
-            last_place, value = place, greater(value, 0.0)
-        if anywhere(value > 0):
-            accumulate(out, pack, hour.hour, channels, rates, value * hour.scale)
-    layers = batches.first_layer[batch + 1] - batches.first_layer[batch]
+            last_place, value, felt = place, greater(value, 0.0), anywhere(value > 0)
+        if felt:
+            accumulate(sums, pack, hour.hour, value * hour.scale)
     for row in range(0, layers * WIDTH, WIDTH if batches.one_wind_each else 1):
         store(totals, row * WIDTH, every(0.0))
 
 
 @compiled
 def _add_batches(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     circles: Array,
     vertices: Array,
     batches: Batches,
@@ -149,10 +146,7 @@ def _add_batches(
         pieces = sliced(vertices, order, batches.east[batch], batches.north[batch], bounds)
         for index in range(found):
             pack, lane = reached[index] // WIDTH, reached[index] % WIDTH
-            if not index or reached[index - 1] // WIDTH != pack:
-                first = batches.first_hour[batch]
-                for hour in range(first, min(first + HOURS_AHEAD, batches.first_hour[batch + 1])):
-                    fetch_hour(out, pack, batches.hours[hour].hour, channels)
+            layers = batches.layers[batch, int(circles[pack, _OUTERMOST, WIDTH])]
             x, y = every(circles[pack, _X, lane]), every(circles[pack, _Y, lane])
             if batches.one_wind_each:
                 x, y = (
@@ -160,9 +154,9 @@ def _add_batches(
                     load(circles, (4 * pack + _Y) * (WIDTH + 1)),
                 )
             place = x, y, int(circles[pack, _OUTERMOST, WIDTH if batches.one_wind_each else lane])
-            _add_receptor(totals, lane, place, batches, batch, cells, (pieces, bounds, cuts))
+            _add_receptor(totals, layers, lane, place, batches, batch, cells, (pieces, bounds, cuts))
             if index == found - 1 or reached[index + 1] // WIDTH != pack:
-                _hand_over(out, pack, channels, rates, batches, batch, totals)
+                _hand_over(sums, pack, batches, batch, totals, layers)
 
 
 def _circles(offsets_m: Array, radius_m: float) -> Array:
@@ -180,9 +174,7 @@ def _circles(offsets_m: Array, radius_m: float) -> Array:
 
 
 def add_coherent(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     packs: Array,
     middle: Array,
     vertices: Array,
@@ -193,7 +185,7 @@ def add_coherent(
     """Add the plume of a polygon about ``middle``, for rates per m², or of one vertex."""
     precision = np.float64 if vertical.shape[1] == len(DISTANCES_M) else np.float32
     circles = _circles(packs[:, [EAST, NORTH]] - middle[:, None], np.hypot(*vertices.T).max())
-    layers = np.diff(batches.first_layer).max()
+    layers = int(batches.layers.max())
     lateral_terms: Any = np.empty((CELLS, 4, WIDTH), precision)
     vertical_terms: Any = np.empty((CELLS, layers, 7, WIDTH), precision)
     cells = Cells(
@@ -202,6 +194,4 @@ def add_coherent(
     order, reached = np.arange(len(vertices)), np.empty(len(packs) * WIDTH, np.int64)
     bounds, cuts = np.empty((2, 4, WIDTH), precision)
     totals = np.zeros((layers, WIDTH, WIDTH), precision)  # By (layer, receptor of a pack, wind).
-    _add_batches(
-        out, channels, rates, circles, vertices, batches, cells, (order, reached, bounds, cuts, totals)
-    )
+    _add_batches(sums, circles, vertices, batches, cells, (order, reached, bounds, cuts, totals))

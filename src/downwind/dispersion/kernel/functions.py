@@ -4,20 +4,16 @@ import math
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
+from downwind.arrays import Array
 from downwind.dispersion.kernel.jit import inlined
 from downwind.dispersion.kernel.lanes import (
-    WIDTH,
     Lanes,
     floor,
     gather,
     greater,
     is_single,
     lesser,
-    load,
     octaves,
-    prefetch,
-    store,
     two_to_the,
     where,
 )
@@ -26,8 +22,6 @@ from downwind.dispersion.tables import DISTANCES_M, NEGLIGIBLE_ROOT, NODES_PER_E
 # A plume is followed to this many σy from its axis, where it has fallen to 4 millionths.
 REACH_SIGMAS = 5.0
 _FAINTEST_EXPONENT = 50.0
-HOURS_AHEAD = 16
-"""How far ahead a kernel calls ``fetch_hour``."""
 
 # Fine tables have even steps within each octave of distance, so a float's own bits index them.
 _STEPS_PER_OCTAVE, _LOWEST_OCTAVE, _HIGHEST_OCTAVE = 512, -10, 24
@@ -128,25 +122,3 @@ def cubic_weights(t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Return Lagrange's weights on the nodes before, at, after and second after a fraction of a step."""
     inner, outer = t * (t - 1) * (1 / 6), (t + 1) * (t - 2) * 0.5
     return inner * (2 - t), outer * (t - 1), 0 - outer * t, inner * (t + 1)
-
-
-@inlined
-def fetch_hour(out: Array, pack: int, hour: int, channels: IntArray) -> None:
-    """Start fetching what ``accumulate`` will add to. Hours in order of direction lie all over ``out``."""
-    for row in range(len(channels)):
-        place = ((pack * out.shape[1] + channels[row]) * out.shape[2] + hour) * WIDTH
-        prefetch(out, place)
-        prefetch(out, place + WIDTH // 2)
-
-
-@inlined
-def accumulate(out: Array, pack: int, hour: int, channels: IntArray, rates: Array, value: Lanes) -> None:
-    """Add a concentration per unit rate to each channel that the source feeds.
-
-    ``out`` is (pack of receptors, channel, hour, lane). ``rates`` has a row per entry of ``channels``,
-    and one column if the rates are constant.
-    """
-    column = hour if rates.shape[1] > 1 else 0
-    for row in range(len(channels)):
-        place = ((pack * out.shape[1] + channels[row]) * out.shape[2] + hour) * WIDTH
-        store(out, place, load(out, place) + value * rates[row, np.uint64(column)])

@@ -9,12 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
+from downwind.arrays import Array
 from downwind.dispersion.kernel.functions import (
-    HOURS_AHEAD,
-    accumulate,
     falling_exponential,
-    fetch_hour,
     fine_value,
     linear,
     node_position,
@@ -37,6 +34,7 @@ from downwind.dispersion.kernel.lanes import (
     where,
 )
 from downwind.dispersion.kernel.packs import EAST, ELEVATION, HEIGHT, NORTH, along_and_across, pack_row
+from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.kernel.vertical import profile
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
@@ -130,9 +128,7 @@ def _shape(plume: Any, x: Lanes, sigma_y: Lanes, sigma_z: Lanes) -> tuple[Lanes,
 
 @compiled
 def add_gaussian(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     packs: Array,
     source: Array,
     groups: np.ndarray,
@@ -141,7 +137,7 @@ def add_gaussian(
     curves_z: Array,
     remaining: Rows,
 ) -> None:
-    """Add the plume to ``out``.
+    """Add the plume to ``sums``.
 
     ``source`` is the release's east, north, ground elevation and height. ``remaining`` has a row per
     plume, or none if nothing is lost.
@@ -167,7 +163,6 @@ def add_gaussian(
             curves, curves_for = (x, x), (-1.0, -1.0, -1.0)
             for index in range(group.first, group.end):
                 plume = plumes[index]
-                fetch_hour(out, pack, plumes[min(index + HOURS_AHEAD, len(plumes) - 1)].hour, channels)
                 if plume.scale == 0 or receptor_m > plume.mixing_height_m:
                     continue
                 if curves_for != (plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m):
@@ -184,7 +179,7 @@ def add_gaussian(
                 if len(remaining):
                     value *= linear(remaining, index, position)
                 value = where(felt, value * (plume.scale / math.sqrt(2 * math.pi)), 0.0)
-                accumulate(out, pack, plume.hour, channels, rates, value)
+                accumulate(sums, pack, plume.hour, value)
 
 
 @compiled

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
-from downwind.dispersion.kernel.functions import accumulate, cubic_weights, from_root
+from downwind.arrays import Array
+from downwind.dispersion.kernel.functions import cubic_weights, from_root
 from downwind.dispersion.kernel.jit import compiled, inlined
 from downwind.dispersion.kernel.lanes import (
     WIDTH,
@@ -23,6 +23,7 @@ from downwind.dispersion.kernel.lanes import (
 )
 from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import area_within, seen_from
+from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, NODES_PER_E_FOLD, Rows, root_weights
 
 _FEWEST_RINGS = 12
@@ -81,16 +82,14 @@ def _weighted_sum(weights: Rows, pack: int, row: Rows, first: int, end: int) -> 
 
 @compiled
 def add_meander(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     packs: Array,
     middle: Array,
     vertices: Array,
     hours: np.ndarray,
     meander: Rows,
 ) -> None:
-    """Add the meandering share to ``out``: of a polygon about ``middle``, or of one vertex."""
+    """Add the meandering share to ``sums``: of a polygon about ``middle``, or of one vertex."""
     row, nearest, farthest = np.zeros(_NODES, np.float32), _NODES, 0
     angles = np.empty(len(vertices))
     weights, spans = np.zeros((len(packs), _NODES, WIDTH), np.float32), np.zeros((len(packs), 2), np.int64)
@@ -112,4 +111,4 @@ def add_meander(
             first, end = spans[pack, 0], min(spans[pack, 1], hour.end)
             if first < end:
                 value = _weighted_sum(weights, pack, row, first, end)
-                accumulate(out, pack, hour.hour, channels, rates, value * hour.scale)
+                accumulate(sums, pack, hour.hour, value * hour.scale)

@@ -6,12 +6,11 @@ import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.inputs import Points
-from downwind.dispersion.kernel.jit import compiled, inlined
+from downwind.dispersion.kernel.jit import inlined
 from downwind.dispersion.kernel.lanes import WIDTH, Lanes, load
 
 # The rows of a pack. Its receptors are all at one height.
 EAST, NORTH, ELEVATION, HEIGHT = range(4)
-_HOURS_AT_ONCE = 64
 # The cost of a radian of bearing against a factor of e in distance, and the distance that counts as near.
 _BEARING_COST, _NEAR_M = 0.4, 100.0
 
@@ -52,21 +51,3 @@ def pack_row(packs: Array, pack: int, row: int) -> Lanes:
 def along_and_across(east: Lanes, north: Lanes, group: Any) -> tuple[Lanes, Lanes]:
     """Return positions downwind and to the left, in a group's wind."""
     return east * group.east + north * group.north, north * group.east - east * group.north
-
-
-@compiled
-def unpack(out: Array, block: Array) -> None:
-    """Move ``out`` (pack, channel, hour, lane) to ``block`` (receptor, channel, hour), leaving it zero."""
-    hours = out.shape[2]
-    for pack in range(len(out)):
-        for channel in range(out.shape[1]):
-            values = out[pack, channel]
-            for first in range(0, hours, _HOURS_AT_ONCE):
-                end = min(first + _HOURS_AT_ONCE, hours)
-                for lane in range(min(WIDTH, len(block) - pack * WIDTH)):
-                    row = block[pack * WIDTH + lane, channel]
-                    for hour in range(np.uint64(first), np.uint64(end)):
-                        row[hour] = values[hour, lane]
-                for hour in range(np.uint64(first), np.uint64(end)):
-                    for lane in range(WIDTH):
-                        values[hour, lane] = 0.0

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
+from downwind.arrays import Array
 from downwind.dispersion.aermod.kernel.cell import Cubic, cubic_through, over_cell, section_place
 from downwind.dispersion.aermod.kernel.functions import REACH_SIGMAS
 from downwind.dispersion.aermod.kernel.packs import GROUND, HILL, emits, in_the_wind, pack_row
 from downwind.dispersion.aermod.kernel.section import SURFACE_LAYER_M, cross_section, lateral_spread
 from downwind.dispersion.aermod.kernel.tables import either, on_level_ground
 from downwind.dispersion.aermod.kernel.terrain import dividing_height
-from downwind.dispersion.kernel.functions import accumulate, linear, node_position
+from downwind.dispersion.kernel.functions import linear, node_position
 from downwind.dispersion.kernel.jit import compiled, inlined
 from downwind.dispersion.kernel.lanes import (
     WIDTH,
@@ -33,6 +33,7 @@ from downwind.dispersion.kernel.lanes import (
     where,
 )
 from downwind.dispersion.kernel.polygon import slice_polygon, sort_along_wind, turn_to_wind
+from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.tables import NEAREST_M, Rows
 
 _FIRST_WIDTH_M = 8.0
@@ -73,9 +74,7 @@ def _reach(widest: Rows, hour: int, x: Lanes) -> Lanes:
 
 @compiled
 def add_area(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     packs: Rows,
     flagpole_m: float,
     plumes: np.ndarray,
@@ -85,7 +84,7 @@ def add_area(
     vertices: Array,
     widest: Rows,
 ) -> None:
-    """Add a polygon's plume to ``out``, for rates per square metre.
+    """Add a polygon's plume to ``sums``, for rates per square metre.
 
     The vertices and the packs are measured from its centroid. ``widest`` bounds σy by (hour, place in
     ``WIDTH_DISTANCES_M``).
@@ -96,7 +95,7 @@ def add_area(
     for hour in range(len(plumes)):
         plume, air, count = plumes[hour], profiles[hour], 0
         farthest, leftmost, rightmost = turn_to_wind(vertices, plume.east, plume.north, along, across)
-        for pack in range(len(packs) if emits(rates, hour) else 0):
+        for pack in range(len(packs) if emits(sums.rates, hour) else 0):
             downwind, aside = in_the_wind(packs, pack, plume)
             felt = downwind + farthest > NEAREST_M
             if not anywhere(felt):
@@ -152,4 +151,4 @@ def add_area(
                 if len(remaining):
                     part *= single(linear(remaining, hour, node_position(every(nearest + half))))
                 total, start = total + part, end
-            accumulate(out, pack, hour, channels, rates, every(total))
+            accumulate(sums, pack, hour, every(total))

@@ -4,24 +4,22 @@ import math
 
 import numpy as np
 
-from downwind.arrays import Array, IntArray
 from downwind.dispersion.aermod.kernel.functions import decayed
 from downwind.dispersion.aermod.kernel.packs import GROUND, HILL, RADIUS, emits, in_the_wind, pack_row
 from downwind.dispersion.aermod.kernel.rise import rise_at
 from downwind.dispersion.aermod.kernel.section import cross_section
 from downwind.dispersion.aermod.kernel.tables import either, on_level_ground
 from downwind.dispersion.aermod.kernel.terrain import dividing_height
-from downwind.dispersion.kernel.functions import REACH_SIGMAS, accumulate, linear, node_position
+from downwind.dispersion.kernel.functions import REACH_SIGMAS, linear, node_position
 from downwind.dispersion.kernel.jit import compiled
 from downwind.dispersion.kernel.lanes import anywhere, every, greater, lesser, magnitude, single, where
+from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.tables import Rows
 
 
 @compiled
 def add_compact(
-    out: Array,
-    channels: IntArray,
-    rates: Array,
+    sums: Sums,
     packs: Rows,
     flagpole_m: float,
     plumes: np.ndarray,
@@ -30,7 +28,7 @@ def add_compact(
     remaining: Rows,
     nearest_m: float,
 ) -> None:
-    """Add a release's plume to ``out``, at the receptors that are no nearer than ``nearest_m``.
+    """Add a release's plume to ``sums``, at the receptors that are no nearer than ``nearest_m``.
 
     ``table`` has a row for each hour and then one for each penetrated plume, or none. ``remaining`` has a
     row for each hour, or none if nothing is deposited.
@@ -39,7 +37,7 @@ def add_compact(
     for hour in range(len(plumes)):
         plume, air = plumes[hour], profiles[hour]
         penetrated_row += plume.penetrated > 0
-        for pack in range(len(packs) if emits(rates, hour) else 0):
+        for pack in range(len(packs) if emits(sums.rates, hour) else 0):
             (x, y), ground = in_the_wind(packs, pack, plume), pack_row(packs, pack, GROUND)
             radius = greater(pack_row(packs, pack, RADIUS), 1.0)
             meandering = gaussian = random = dividing = single(0.0)
@@ -75,4 +73,4 @@ def add_compact(
             total = random * meandering / (2 * math.pi * radius)
             total += (1 - random) * gaussian * (1 / math.sqrt(2 * math.pi))
             outside = pack_row(packs, pack, RADIUS) >= nearest_m
-            accumulate(out, pack, hour, channels, rates, every(where(outside, total, 0.0)))
+            accumulate(sums, pack, hour, every(where(outside, total, 0.0)))
