@@ -8,6 +8,7 @@ from downwind.arrays import Array
 from downwind.dispersion.kernel.jit import inlined
 from downwind.dispersion.kernel.lanes import (
     Lanes,
+    anywhere,
     floor,
     gather,
     greater,
@@ -79,6 +80,8 @@ def falling_exponential(exponent: Lanes) -> Lanes:
 def normal_share(sigmas: Lanes) -> Lanes:
     """Return the standard normal distribution function less a half: exactly ±½ beyond the plume's reach."""
     square = sigmas * sigmas
+    if not anywhere(square < REACH_SIGMAS**2):
+        return greater(lesser(sigmas, 0.5), -0.5)
     x = square * (2 / REACH_SIGMAS**2) - 1
     per_sigma = _eight_terms(_NORMAL, x) + _eighth_power(x) * _eight_terms(_NORMAL[8:], x)
     return greater(lesser(where(square < REACH_SIGMAS**2, sigmas * per_sigma, sigmas), 0.5), -0.5)

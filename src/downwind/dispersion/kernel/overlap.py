@@ -84,7 +84,7 @@ def _with_term(moments: Moments, term: Lanes, local: Lanes) -> Moments:
 def _within_cell(cell: Cell, distance_m: Lanes) -> tuple[Lanes, Lanes]:
     """Return a distance as it runs from -1 to 1, and 1/σy there."""
     local = distance_m * (2 / (cell[1] - cell[0])) - (cell[0] + cell[1]) / (cell[1] - cell[0])
-    return local, cell[3] + local * cell[4] + local * local * (cell[5] + local * cell[6])
+    return local, cell[3] + local * (cell[4] + local * (cell[5] + local * cell[6]))
 
 
 @inlined
