@@ -5,12 +5,14 @@ weighted sum of a few parts, and the parts are dispersed once.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.assessment.selection import select_highest
 from downwind.assessment.statistics import Measure, Series
+from downwind.dispersion.field import Block
 from downwind.dispersion.kernel.jit import compiled, inlined
 
 _SAME = 1e-11
@@ -86,6 +88,15 @@ def merged_parts(sources: list[SourceParts]) -> tuple[list[Array], Array]:
     return [one[:, :1] if (one == one[:, :1]).all() else one for one in rates], np.column_stack(columns)
 
 
+def weighted_sums(parts: Block, weights: Array, receptor: IntArray) -> Series:
+    """Return the hours under each row of ``weights``, at its own receptor. Receptors are in order."""
+    listed = np.empty((len(receptor), len(parts.hours)))
+    for first, end in pairwise(np.flatnonzero(np.diff(receptor, prepend=-1, append=-1))):
+        np.matmul(weights[first:end], parts.listed[:, receptor[first]], out=listed[first:end])
+    totals = (weights * parts.totals.T[receptor]).sum(axis=1)
+    return Series(Block(listed, parts.hours, parts.count, totals))
+
+
 def mixed_values(
     measure: Measure, parts: Series, weights: Array, receptor: IntArray, draw: IntArray
 ) -> Array:
@@ -101,10 +112,8 @@ def mixed_values(
     elif (weights < 0).any():  # The hours that are left out may then not be the lowest.
         averages = Series(averages.values)
     listed = np.ascontiguousarray(averages.listed.swapaxes(0, 1))
-    starts, by_year = (
-        np.searchsorted(receptor, np.arange(len(listed) + 1)),
-        np.zeros((len(measure.years), len(draw))),
-    )
+    starts = np.searchsorted(receptor, np.arange(len(listed) + 1))
+    by_year = np.zeros((len(measure.years), len(draw)))
     for year, (first, end, rank) in enumerate(measure.years):
         if (span := averages.span(first, end)).stop - span.start >= rank:
             by_year[year] = _ranked_sums(listed, weights, starts, draw, span.start, span.stop, rank)

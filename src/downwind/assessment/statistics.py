@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from downwind.arrays import Array
+from downwind.arrays import Array, BoolArray, IntArray
 from downwind.assessment.averaging import Blocks
 from downwind.dispersion.field import Block
 
@@ -102,6 +102,20 @@ class Series:
             self._highest[key] = np.zeros(listed.shape[:-1]) if is_left_out else nth_highest(listed, rank)
         return self._highest[key]
 
+    def leading(self, rank: int, first: int, end: int, rows: BoolArray) -> tuple[IntArray, Array]:
+        """Return the hours of a span that are above the ``rank``-th highest, and their values, in some rows.
+
+        Each row is filled up to ``rank`` with hour -1 and value 0.
+        """
+        span, least = self.span(first, end), np.where(rows, self.highest(rank, first, end), np.inf)
+        above = self.listed[:, span] > least[:, None]
+        row, column = np.divmod(np.flatnonzero(above), max(above.shape[1], 1))
+        slot = np.arange(len(row)) - row.searchsorted(np.arange(len(rows)))[row]
+        hours, values = np.full((len(rows), rank), -1), np.zeros((len(rows), rank))
+        hours[row, slot] = self._block.hours[span][column]
+        values[row, slot] = self.listed[:, span][row, column]
+        return hours[rows], values[rows]
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -120,12 +134,24 @@ class Measure:
     def _ranked(self, averages: Series) -> Array:
         return np.stack([averages.highest(rank, first, end) for first, end, rank in self.years], axis=-1)
 
-    def by_year(self, series: Series) -> Array:
-        """Return the statistic by (receptor, year), background included."""
+    def _judged(self, series: Series) -> tuple[Series, float, float]:
+        """Return the averages that are ranked, and the factor and the background that are yet to come."""
         averaged = series.averaged(self.blocks, self.factor_by_hour)
         if isinstance(self.background, np.ndarray):
-            return self._ranked(averaged.plus(self.background, self.factor))
-        return self.factor * self._ranked(averaged) + self.background
+            return averaged.plus(self.background, self.factor), 1.0, 0.0
+        return averaged, self.factor, self.background
+
+    def by_year(self, series: Series) -> Array:
+        """Return the statistic by (receptor, year), background included."""
+        averages, factor, background = self._judged(series)
+        return factor * self._ranked(averages) + background
+
+    def leading(self, series: Series, rows: BoolArray) -> tuple[IntArray, Array]:
+        """Return ``Series.leading`` of the judged averages, for one year after another."""
+        averages, factor, background = self._judged(series)
+        by_year = [averages.leading(rank, first, end, rows) for first, end, rank in self.years]
+        hours, values = (np.hstack(parts) for parts in zip(*by_year, strict=True))
+        return hours, factor * values + background
 
     def value(self, series: Series) -> Array:
         """Return the statistic of each receptor's worst year."""

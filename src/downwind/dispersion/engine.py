@@ -19,7 +19,7 @@ import numpy as np
 
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.field import Block, Channel, Field, Reducer, Scene
-from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Volume, in_hours
+from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Stack, Volume, in_hours
 from downwind.dispersion.kernel.lanes import WIDTH
 from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors
 from downwind.dispersion.kernel.sums import Sums, unpack
@@ -111,6 +111,8 @@ class SteadyField(Field):
         self.threads = scene.threads or usable_cores()
         middles = [one.middle_m if isinstance(one, Area) else one.position_m for one in releases]
         self._middle_m = np.array(middles).mean(axis=0)
+        if scene.ground is None:
+            self.smooth_beyond_m = max(map(_smooth_beyond_m, releases))
         self._kept: dict[Hashable, Plume] = {}
         self._zeros: list[Array] = []
         self._most_built = min(
@@ -232,6 +234,13 @@ class SteadyField(Field):
             self._kept[key] = plume.result()
             held += self._kept[key].nbytes
         return not missing
+
+
+def _smooth_beyond_m(release: Release) -> float:
+    """Nothing is calculated in the first metre, or within a volume; and a building's wake ends in a step."""
+    if isinstance(release, Stack) and release.wake:
+        return math.inf
+    return 2.0 + (4 * release.sigma_y0_m if isinstance(release, Volume) else 0.0)
 
 
 def _are_alike(one: Release, other: Release) -> bool:

@@ -1,5 +1,6 @@
 """A field gives the hourly concentrations of a site at any points asked for."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -103,6 +104,9 @@ class Channel:
 
 class Field(ABC):
     """One is made for a site and then asked many times, so it keeps whatever is costly to work out."""
+
+    smooth_beyond_m = math.inf
+    """Farther than this from every release, each hour is a sum of straight plumes that have no steps."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene

@@ -24,6 +24,11 @@ class Outlines:
         """Return the distance from a position to the farthest corner or point."""
         return float(np.hypot(*(self._start - position).T).max())
 
+    def farthest_aside(self, origin_m: Array, bearing_deg: Array) -> Array:
+        """Return the greatest distance of a corner or point from the line of each bearing."""
+        across = offsets(np.ones(len(bearing_deg)), bearing_deg + 90)
+        return np.array([np.abs((self._start - origin_m) @ one).max() for one in across])
+
     def from_nearest(self, positions: Array) -> Array:
         """Return the (n, 2) steps to each position from the nearest edge or point."""
         length2 = np.maximum((self._edge**2).sum(axis=1), 1e-30)

@@ -27,6 +27,8 @@ _SEGMENTS_PER_BATCH = 4
 
 Ratios = Callable[[IntArray, IntArray, IntArray], Array]
 """Gives statistic / limit for each (target, bearing, node)."""
+MayExceed = Callable[[IntArray, IntArray, IntArray, IntArray, Array], BoolArray]
+"""Says whether a limit may be exceeded within each (target, bearing, outer node, inner node, ratio)."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class PolarGrid:
         return NODES_PER_SEGMENT * np.count_nonzero(self.segment_ends_m, axis=1)
 
 
-Finder = Callable[[PolarGrid, Ratios, IntArray], tuple[Array, BoolArray]]
+Finder = Callable[[PolarGrid, Ratios, IntArray, MayExceed | None], tuple[Array, BoolArray]]
 """A search with the arguments and the results of ``farthest_exceedance``."""
 
 
@@ -73,11 +75,14 @@ def polar_grid(origin_m: Array, bearing_deg: Array, limit_m: float, sources: Out
     return PolarGrid(origin_m, bearing_deg, np.column_stack([*ends, ends[-1]]))
 
 
-def farthest_exceedance(grid: PolarGrid, ratios: Ratios, strides: IntArray) -> tuple[Array, BoolArray]:
+def farthest_exceedance(
+    grid: PolarGrid, ratios: Ratios, strides: IntArray, may_exceed: MayExceed | None = None
+) -> tuple[Array, BoolArray]:
     """Return the distances by (target, bearing), 0 where the limit is never exceeded, and which are bounded.
 
     A target is one statistic against one limit; its stride, a power of two up to a segment, is the
     number of nodes between those of the first scan. Targets do not affect each other's results.
+    ``may_exceed`` is asked about the gaps that their ratios alone leave in doubt.
     """
     shape = len(strides), len(grid.bearing_deg)
     target, bearing = (index.ravel() for index in np.indices(shape))
@@ -85,8 +90,17 @@ def farthest_exceedance(grid: PolarGrid, ratios: Ratios, strides: IntArray) -> t
     def evaluate(line: IntArray, node: IntArray) -> Array:
         return ratios(target[line], bearing[line], node)
 
+    def in_doubt(gaps: _Gaps) -> _Gaps:
+        line, outer, inner, outer_ratio, inner_ratio = gaps
+        ratio = np.maximum(outer_ratio, inner_ratio)
+        keep, asked = np.ones(len(line), bool), np.flatnonzero(ratio <= 1)
+        if may_exceed and len(asked):
+            own = line[asked]
+            keep[asked] = may_exceed(target[own], bearing[own], outer[asked], inner[asked], ratio[asked])
+        return tuple(column[keep] for column in gaps)
+
     gaps, outermost = _scan_inwards(evaluate, strides[target], grid.last_node[bearing])
-    line, outer, inner, outer_ratio, inner_ratio = _narrow(evaluate, gaps, outermost)
+    line, outer, inner, outer_ratio, inner_ratio = _narrow(evaluate, in_doubt, gaps, outermost)
     distance = np.where(outermost == 0, grid.segment_ends_m[bearing, 0], 0.0)
     distance[line] = crossing_distance(grid, bearing[line], outer, inner, outer_ratio, inner_ratio)
     return distance.reshape(shape), (outermost > 0).reshape(shape)
@@ -141,8 +155,11 @@ def _scan_inwards(evaluate: _Evaluate, stride: IntArray, last_node: IntArray) ->
     return tuple(map(np.concatenate, zip(*found, strict=True))), outermost
 
 
-def _narrow(evaluate: _Evaluate, gaps: _Gaps, outermost: IntArray) -> _Gaps:
+def _narrow(
+    evaluate: _Evaluate, in_doubt: Callable[[_Gaps], _Gaps], gaps: _Gaps, outermost: IntArray
+) -> _Gaps:
     """Halve the gaps until each line is left with the two nodes between which it last crosses the limit."""
+    gaps = in_doubt(gaps)
     while (wide := gaps[2] - gaps[1] > 1).any():
         line, outer, inner, outer_ratio, inner_ratio = (column[wide] for column in gaps)
         middle = (outer + inner) // 2
@@ -151,4 +168,5 @@ def _narrow(evaluate: _Evaluate, gaps: _Gaps, outermost: IntArray) -> _Gaps:
         halves = (line, outer, middle, outer_ratio, ratio), (line, middle, inner, ratio, inner_ratio)
         narrow = tuple(column[~wide] for column in gaps)
         gaps = _worth_narrowing(tuple(map(np.concatenate, zip(narrow, *halves, strict=True))), outermost)
+        gaps = in_doubt(gaps)
     return gaps

@@ -1,13 +1,15 @@
 """Many sets of emission rates on one site, which share one pass of dispersion."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from downwind.arrays import Array, BoolArray, IntArray
-from downwind.assessment.mixtures import SourceParts, merged_parts, mixed_values
+from downwind.assessment.mixtures import SourceParts, merged_parts, mixed_values, weighted_sums
 from downwind.assessment.statistics import Measure, Series
+from downwind.assessment.zones.between import LeadingHours
 from downwind.assessment.zones.separation import NODES_PER_SEGMENT, farthest_exceedance
 from downwind.calculate.criteria import Plume, criterion_basis, criterion_plume
 from downwind.calculate.distances.separation import Search
@@ -16,6 +18,13 @@ from downwind.dispersion.inputs import Points
 from downwind.prepare.site import SiteModel
 
 _MOST_VALUES_PER_SEGMENT = 1_000_000
+_MOST_HOURS_SUMMED = 1_000_000
+# Smaller groups of points than this are dispersed together, since each call has a cost of its own.
+_FEWEST_POINTS = 64
+# More draws than this ask for nearly every node between them, however few each needs.
+_MOST_DRAWS_BOUNDED = 200
+
+_Note = Callable[[int, Series, IntArray], None]
 
 
 def empty_parts(model: SiteModel) -> dict[Plume, list[SourceParts]]:
@@ -29,6 +38,23 @@ def constant_background(measure: Measure) -> float:
     return 0.0 if isinstance(measure.background, np.ndarray) else measure.background
 
 
+def _by_parts_needed(weights: Array, point: IntArray, draw: IntArray) -> list[tuple[IntArray, BoolArray]]:
+    """Group (point, draw) pairs, in order of point, by the parts that any of a point's draws has.
+
+    Most of a site's sources emit in only some of its years. Each group gives its parts, and its pairs.
+    """
+    if not len(point):
+        return []
+    if weights.all() or not weights.any(axis=1).all():
+        return [(np.arange(weights.shape[1]), np.ones(len(point), bool))]
+    is_first = np.diff(point, prepend=-1) > 0
+    needed = np.logical_or.reduceat(weights[draw] != 0, np.flatnonzero(is_first))
+    _, group, sizes = np.unique(needed, axis=0, return_inverse=True, return_counts=True)
+    group = np.where(sizes[group] < _FEWEST_POINTS, -1, group)
+    of_pair = group[np.cumsum(is_first) - 1]
+    return [(np.flatnonzero(needed[group == one].any(axis=0)), of_pair == one) for one in np.unique(group)]
+
+
 class Mixture:
     """Several draws' rates, as weights on channels that they share.
 
@@ -39,16 +65,15 @@ class Mixture:
         self, model: SiteModel, sources: dict[Plume, list[SourceParts]], backgrounds: Array | None = None
     ) -> None:
         self._model = model
-        self._channels: list[Channel] = []
-        self._parts: dict[Plume, tuple[slice, Array]] = {}
+        self._parts: dict[Plume, tuple[list[Channel], Array]] = {}
         for plume, parts in sources.items():
             rates, weights = merged_parts(parts)
-            self._parts[plume] = slice(len(self._channels), len(self._channels) + len(rates)), weights
-            self._channels += [replace(plume.channel(model), rates=one) for one in rates]
+            self._parts[plume] = [replace(plume.channel(model), rates=one) for one in rates], weights
         self.draws = len(weights)
         self._bases = [criterion_basis(model, criterion) for criterion in model.case.criteria]
         stated = [constant_background(basis.measure) for basis in self._bases]
         self._added = np.tile(stated, (self.draws, 1)) if backgrounds is None else backgrounds
+        self._backgrounds_vary = bool((self._added != stated).any())
         self.measures = [
             replace(measure, background=measure.background - constant)
             for (_, measure), constant in zip(self._bases, stated, strict=True)
@@ -59,36 +84,36 @@ class Mixture:
         )
         """By draw and criterion."""
 
-    def _values(self, points: Points, point: IntArray, criterion: IntArray, draw: IntArray) -> Array:
+    def _values(
+        self, points: Points, point: IntArray, criterion: IntArray, draw: IntArray, note: _Note | None = None
+    ) -> Array:
         """Return the statistic, less any constant background, for each (point, criterion, draw) asked for."""
         result = np.empty(len(point))
-        for plume in self._parts:
-            wanted = np.flatnonzero(np.array([basis.plume == plume for basis in self._bases])[criterion])
-            if len(wanted):
-                used = np.bincount(point[wanted], minlength=len(points)) > 0
-                renumbered = (np.cumsum(used) - 1)[point[wanted]]
-                result[wanted] = self._of_plume(
-                    plume, points.take(np.flatnonzero(used)), renumbered, criterion[wanted], draw[wanted]
-                )
-        return result
 
-    def _of_plume(
-        self, plume: Plume, points: Points, point: IntArray, criterion: IntArray, draw: IntArray
-    ) -> Array:
-        channels, weights = self._parts[plume]
-        order, result = np.argsort(point, kind="stable"), np.empty(len(point))
-        starts = np.searchsorted(point[order], np.arange(len(points) + 1))
-
-        def judge(block: Block, receptors: IntArray) -> Array:
-            asked = np.concatenate([order[starts[one] : starts[one + 1]] for one in receptors])
-            row = np.repeat(np.arange(len(receptors)), starts[receptors + 1] - starts[receptors])
-            series = Series(block)
+        def judge(weights: Array, asked: IntArray, starts: IntArray, block: Block, some: IntArray) -> Array:
+            asked = np.concatenate([asked[starts[one] : starts[one + 1]] for one in some])
+            row, series = np.repeat(np.arange(len(some)), starts[some + 1] - starts[some]), Series(block)
             for index, measure in enumerate(self.measures):
-                if (own := criterion[asked] == index).any():
-                    result[asked[own]] = mixed_values(measure, series, weights, row[own], draw[asked[own]])
-            return np.empty((len(receptors), 0))
+                own, receptor = asked[criterion[asked] == index], row[criterion[asked] == index]
+                if note:
+                    at_once = max(_MOST_HOURS_SUMMED // block.count, 1)
+                    for part in (slice(first, first + at_once) for first in range(0, len(own), at_once)):
+                        sums = weighted_sums(block, weights[draw[own[part]]], receptor[part])
+                        result[own[part]] = measure.value(sums)
+                        note(index, sums, own[part])
+                elif len(own):
+                    result[own] = mixed_values(measure, series, weights, receptor, draw[own])
+            return np.empty((len(some), 0))
 
-        self._model.reduce(points, self._channels[channels], judge)
+        for plume, (channels, weights) in self._parts.items():
+            wanted = np.flatnonzero(np.array([basis.plume == plume for basis in self._bases])[criterion])
+            wanted = wanted[np.argsort(point[wanted], kind="stable")]
+            for parts, of_group in _by_parts_needed(weights, point[wanted], draw[wanted]):
+                asked = wanted[of_group]
+                starts = np.flatnonzero(np.diff(point[asked], prepend=-1, append=len(points)))
+                reducer = partial(judge, np.ascontiguousarray(weights[:, parts]), asked, starts)
+                own = [channels[part] for part in parts]
+                self._model.reduce(points.take(point[asked[starts[:-1]]]), own, reducer)
         return result
 
     def at(self, points: Points) -> Array:
@@ -98,32 +123,49 @@ class Mixture:
         values = self._values(points, point, criterion, draw) + self._added[draw, criterion]
         return (values / self._thresholds[criterion]).reshape(shape)
 
+    def _leading_hours(self, search: Search) -> LeadingHours | None:
+        channels = [channel for own, _ in self._parts.values() for channel in own]
+        subtracts = any((weights < 0).any() for _, weights in self._parts.values())
+        if self.draws > _MOST_DRAWS_BOUNDED or subtracts or self._backgrounds_vary:
+            return None
+        return search.leading_hours(channels, [basis.measure for basis in self._bases], self.draws)
+
     def distances(self, search: Search) -> tuple[Array, BoolArray]:
         """Return the distances by (draw, criterion, bearing), and which are bounded."""
-        nodes, strides = search.grid.last_node.max() + 1, np.array([*map(search.stride, self.measures)])
+        per_draw = len(search.bearing_deg) * sum(
+            NODES_PER_SEGMENT // search.stride(one) for one in self.measures
+        )
+        at_once = max(_MOST_VALUES_PER_SEGMENT // per_draw, 1)
+        found = [
+            self._search(search, np.arange(self.draws)[first : first + at_once])
+            for first in range(0, self.draws, at_once)
+        ]
+        distance_m, bounded = (
+            np.concatenate(one).reshape(self.draws, len(self.measures), -1)
+            for one in zip(*found, strict=True)
+        )
+        return distance_m, bounded
 
-        def ratios(first_draw: int, target: IntArray, bearing: IntArray, node: IntArray) -> Array:
+    def _search(self, search: Search, draws: IntArray) -> tuple[Array, BoolArray]:
+        nodes, leading = search.grid.last_node.max() + 1, self._leading_hours(search)
+
+        def ratios(target: IntArray, bearing: IntArray, node: IntArray) -> Array:
+            def note(criterion: int, series: Series, own: IntArray) -> None:
+                if leading:
+                    leading.note(self._bases[criterion].measure, series, target[own], bearing[own], node[own])
+
             place = bearing * nodes + node
             used = np.bincount(place) > 0
             points = search.points(*np.divmod(np.flatnonzero(used), nodes))
-            draw, criterion = np.divmod(target, len(self.measures))
-            draw += first_draw
-            found = self._values(points, (np.cumsum(used) - 1)[place], criterion, draw)
+            draw, criterion = draws[target // len(self.measures)], target % len(self.measures)
+            found = self._values(
+                points, (np.cumsum(used) - 1)[place], criterion, draw, note if leading else None
+            )
             for index, measure in enumerate(self.measures):
                 own = criterion == index
                 found[own] = measure.room_used(found[own])
             room_left = 1 - self._added[draw, criterion] / self._thresholds[criterion]
             return np.divide(found, room_left, out=np.full(len(found), np.inf), where=room_left > 0)
 
-        per_draw = len(search.bearing_deg) * (NODES_PER_SEGMENT // strides).sum()
-        at_once = max(_MOST_VALUES_PER_SEGMENT // per_draw, 1)
-        found = [
-            farthest_exceedance(
-                search.grid, partial(ratios, first), np.tile(strides, min(at_once, self.draws - first))
-            )
-            for first in range(0, self.draws, at_once)
-        ]
-        distance_m, bounded = (
-            np.concatenate(one).reshape(self.draws, len(strides), -1) for one in zip(*found, strict=True)
-        )
-        return distance_m, bounded
+        strides = np.tile([*map(search.stride, self.measures)], len(draws))
+        return farthest_exceedance(search.grid, ratios, strides, leading.may_exceed if leading else None)

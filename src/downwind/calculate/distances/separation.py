@@ -1,13 +1,15 @@
 """Separation distances of a site, for its criteria or for any set of scenarios."""
 
+import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
 
 from downwind.arrays import Array, BoolArray, IntArray
 from downwind.assessment.statistics import Measure, Series
+from downwind.assessment.zones.between import LeadingHours
 from downwind.assessment.zones.outlines import Outlines
 from downwind.assessment.zones.separation import NODES_PER_SEGMENT, Finder, farthest_exceedance, polar_grid
 from downwind.calculate.criteria import criterion_basis, criterion_measure
@@ -86,6 +88,16 @@ class Search:
             return 4  # A hill can be far narrower than its distance from the source.
         return NODES_PER_SEGMENT if _deciding_hours(self._model, measure) >= 20 else 8
 
+    def leading_hours(
+        self, channels: Sequence[Channel], measures: Sequence[Measure], rounds: int = 1
+    ) -> LeadingHours | None:
+        """Return what spares a search most of its nodes, if the channels are smooth and memory allows."""
+        smooth_beyond_m = self._model.field.smooth_beyond_m
+        if math.isinf(smooth_beyond_m) or any((channel.rates < 0).any() for channel in channels):
+            return None
+        leading = LeadingHours(self.grid, self._sources, measures, smooth_beyond_m)
+        return leading if leading.fits(rounds) else None
+
     def distances(
         self,
         channels: Sequence[Channel],
@@ -100,8 +112,13 @@ class Search:
         # The first scan of every bearing, all the way in, is about as long as a search gets.
         expected = self.grid.last_node.sum() / strides.min()
 
-        def judge(block: Block, _: IntArray) -> Array:
+        leading = self.leading_hours(channels, [measure for _, measure in targets])
+
+        def judge(bearing: IntArray, node: IntArray, block: Block, some: IntArray) -> Array:
             series = [Series(block.channel(index)) for index in range(len(channels))]
+            for target, (channel, measure) in enumerate(targets):
+                if leading:
+                    leading.note(measure, series[channel], target, bearing[some], node[some])
             return np.column_stack(
                 [measure.room_used(measure.value(series[channel])) for channel, measure in targets]
             )
@@ -113,12 +130,13 @@ class Search:
             new = new[np.diff(new, prepend=-1) > 0]  # np.unique hashes, which is far slower here.
             if len(new):
                 row_of[new] = len(known) + np.arange(len(new))
-                points = self.points(*np.divmod(new, nodes))
+                places = np.divmod(new, nodes)
+                points, reducer = self.points(*places), partial(judge, *places)
                 advance = part_of(progress, len(known), len(new), expected)
-                known = np.vstack([known, self._model.reduce(points, channels, judge, advance)])
+                known = np.vstack([known, self._model.reduce(points, channels, reducer, advance)])
             return known[row_of[place], target]
 
-        return self._find(self.grid, ratios, strides)
+        return self._find(self.grid, ratios, strides, leading.may_exceed if leading else None)
 
     @cached_property
     def _edges(self) -> list[Outlines]:
