@@ -169,7 +169,8 @@ def _labelled(columns: dict[str, np.ndarray], labels: dict[str, np.ndarray]) -> 
 
 
 def _mean_and_peak(peak_hour: IntArray, block: Block, index: IntArray) -> Array:
-    return np.stack([block.mean(axis=-1).T, block[:, np.arange(len(index)), peak_hour[index]].T], axis=1)
+    at_peak = block.values[:, np.arange(len(index)), peak_hour[index]]
+    return np.stack([block.totals.T / block.count, at_peak.T], axis=1)
 
 
 def share_warnings(model: SiteModel, points: Points) -> list[str]:

@@ -51,6 +51,9 @@ class Plume(Protocol):
 class PlumeModel:
     """How a steady scheme makes its plumes."""
 
+    is_smooth = False
+    """Whether its plumes over open, level ground have no steps or spikes. AERMOD's have both."""
+
     def plume(self, release: Release, hours: Hours, height_m: float, losses: Losses) -> Plume:
         """Return a release's plume as receptors at a height see it."""
         raise NotImplementedError
@@ -104,14 +107,14 @@ class SteadyField(Field):
         self.model, self._modelled = model, np.flatnonzero(scene.modelled)
         steps, steps_per_hour = scene.hours.take(self._modelled).in_steps(), scene.hours.steps_per_hour
         # In this order, the winds that reach a receptor lie together in memory.
-        order = np.lexsort((steps.stability_index, steps.wind_from_deg))
+        order = np.lexsort((steps.mixing_height_m, steps.stability_index, steps.wind_from_deg))
         self.hours, self._hour_of_step = steps.take(order), self._modelled[order // steps_per_hour]
         self._steps_of_hour = np.argsort(order).reshape(-1, steps_per_hour)
         self.releases = releases = [in_hours(release, self._hour_of_step) for release in scene.releases]
         self.threads = scene.threads or usable_cores()
         middles = [one.middle_m if isinstance(one, Area) else one.position_m for one in releases]
         self._middle_m = np.array(middles).mean(axis=0)
-        if scene.ground is None:
+        if model.is_smooth and scene.ground is None:
             self.smooth_beyond_m = max(map(_smooth_beyond_m, releases))
         self._kept: dict[Hashable, Plume] = {}
         self._zeros: list[Array] = []

@@ -18,6 +18,7 @@ from downwind.dispersion.losses import few_at_a_time, remaining_share
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
 _NEAREST_M = 0.99
+_FIRST_OF_THE_SHAPE = list(PLUME_HOUR.fields or ()).index("is_as_before") + 1
 # A rising plume's own turbulence adds this share of its rise to each σ, in quadrature.
 _SPREAD_PER_RISE = 1 / 3.5
 
@@ -88,7 +89,10 @@ class GaussianPlume:
         plumes["scale"] = (release.height_m <= plumes["lid_m"]) / wind
 
         order, self._groups = group_hours(hours.wind_from_deg, hours.stability_index, wind)
-        self._plumes = plumes = plumes[order]
+        self._plumes = plumes = plumes.take(order)
+        shape = plumes.view(np.int64).reshape(len(plumes), -1)[:, _FIRST_OF_THE_SHAPE:]
+        plumes["is_as_before"][1:] = (shape[1:] == shape[:-1]).all(axis=1)
+        plumes["is_as_before"][self._groups["first"]] = 0
         wake_spread = plumes["wake_y_m"] + plumes["wake_y_slope"] * plumes["wake_until_m"]
         widest = wake_spread + plumes["final_rise_m"] * plumes["spread_per_rise"]
         self._groups["extra_spread_m"] = np.maximum.reduceat(widest, self._groups["first"])

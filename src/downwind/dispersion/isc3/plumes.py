@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Isc3Plumes(PlumeModel):
     """ISC3 with a choice of its switches."""
 
     options: Isc3Options
+    is_smooth = True
 
     def plume(self, release: Release, hours: Hours, height_m: float, losses: Losses) -> Plume:
         if isinstance(release, Area):
@@ -48,25 +50,30 @@ def area_tables(
     """Return a lateral row per class, and a vertical row per class and lid (and wind, with losses)."""
     wind, lid = wind_at_release(hours, area.height_m, options), reflecting_lid(hours)
     ground_in_layer = losses.deposition_height_m <= hours.mixing_height_m
-    keys = (hours.stability_index, lid, *((wind, ground_in_layer) if losses.any else ()))
-    examples, row = distinct(*keys)
     spread = np.minimum(
         np.hypot(sigma_z(DISTANCES_M, _CLASSES, options.urban), area.sigma_z0_m), MAX_SIGMA_Z_M
     )
 
-    def profile(height_m: float, some: IntArray) -> Rows:
-        rows = np.empty((len(some), len(DISTANCES_M)), np.float32)
+    with_lid, of_lid = distinct(hours.stability_index, lid)
+
+    @cache
+    def profiles(height_m: float) -> Rows:
+        rows = np.empty((len(with_lid), len(DISTANCES_M)), np.float32)
         profile_rows(
-            spread, hours.stability_index[some], lid[some], float(area.height_m), float(height_m), rows
+            spread, hours.stability_index[with_lid], lid[with_lid], float(area.height_m), height_m, rows
         )
         return rows
 
-    vertical = profile(receptor_height_m, examples)
+    vertical, examples, row = profiles(float(receptor_height_m)), with_lid, of_lid
+    if losses.any:
+        examples, row = distinct(of_lid, wind, ground_in_layer)
+        vertical = vertical[of_lid[examples]]
     for run in few_at_a_time(len(examples)) if losses.any else ():
         some, at_ground = examples[run], None
         slowness = (1 / wind[some, None]).astype(np.float32)
         if losses.deposition_velocity_m_s:
-            at_ground = profile(losses.deposition_height_m, some) * slowness * ground_in_layer[some, None]
+            at_ground = profiles(float(losses.deposition_height_m))[of_lid[some]] * slowness
+            at_ground *= ground_in_layer[some, None]
         vertical[run] *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
     reached = (area.height_m <= lid) & (receptor_height_m <= hours.mixing_height_m)
     inverse_sigma_y = (1 / sigma_y(DISTANCES_M, _CLASSES, options.urban)).astype(np.float32)

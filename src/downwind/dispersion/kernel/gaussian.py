@@ -35,7 +35,7 @@ from downwind.dispersion.kernel.lanes import (
 )
 from downwind.dispersion.kernel.packs import EAST, ELEVATION, HEIGHT, NORTH, along_and_across, pack_row
 from downwind.dispersion.kernel.sums import Sums, accumulate
-from downwind.dispersion.kernel.vertical import profile
+from downwind.dispersion.kernel.vertical import in_the_open, under_lid
 from downwind.dispersion.tables import DISTANCES_M, Rows
 
 # One hour of a plume. The zeros that it starts with describe a passive point.
@@ -46,6 +46,7 @@ PLUME_HOUR = np.dtype(
         ("scale", "f8"),  # 1/u, or 0 for a release above the lid.
         ("mixing_height_m", "f8"),  # A receptor above this gets nothing, with or without a lid.
         ("lid_m", "f8"),
+        ("is_as_before", "i8"),  # 1 if all that follows is the same as in the group's previous plume.
         ("base_m", "f8"),  # The height from which the plume rises.
         ("nearest_m", "f8"),  # Nothing is calculated within this radius,
         ("nearest_downwind_m", "f8"),  # nor less far downwind than this.
@@ -161,24 +162,29 @@ def add_gaussian(
                 continue
             position = node_position(x) if len(remaining) else x
             curves, curves_for = (x, x), (-1.0, -1.0, -1.0)
+            flat_height, felt, lateral, vertical = x, ahead, x, (x, x, x, x, x, x)
             for index in range(group.first, group.end):
                 plume = plumes[index]
-                if plume.scale == 0 or receptor_m > plume.mixing_height_m:
+                if not plume.is_as_before:
+                    if curves_for != (plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m):
+                        curves_for = plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m
+                        curves = _curves(plume, x, curves_y, curves_z)
+                    sigma_y, sigma_z, flat_height = _shape(plume, x, curves[0], curves[1])
+                    felt = ahead & (y < _REACH_SIGMAS * sigma_y)
+                    felt = felt & (radius >= plume.nearest_m) & (x >= plume.nearest_downwind_m)
+                    if anywhere(felt):
+                        inverse_sigma = 1 / sigma_y
+                        lateral = (
+                            falling_exponential(0.5 * y * y * inverse_sigma * inverse_sigma) * inverse_sigma
+                        )
+                        vertical = in_the_open(greater(flat_height - ground, 0.0), receptor_m, sigma_z)
+                under = felt & (flat_height <= plume.lid_m)
+                if plume.scale == 0 or receptor_m > plume.mixing_height_m or not anywhere(under):
                     continue
-                if curves_for != (plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m):
-                    curves_for = plume.virtual_y_m, plume.virtual_z_m, plume.wake_until_m
-                    curves = _curves(plume, x, curves_y, curves_z)
-                sigma_y, sigma_z, flat_height = _shape(plume, x, curves[0], curves[1])
-                felt = ahead & (y < _REACH_SIGMAS * sigma_y) & (flat_height <= plume.lid_m)
-                felt = felt & (radius >= plume.nearest_m) & (x >= plume.nearest_downwind_m)
-                if not anywhere(felt):
-                    continue
-                inverse_sigma = 1 / sigma_y
-                value = falling_exponential(0.5 * y * y * inverse_sigma * inverse_sigma) * inverse_sigma
-                value *= profile(greater(flat_height - ground, 0.0), receptor_m, sigma_z, plume.lid_m)
+                value = lateral * under_lid(vertical, plume.lid_m)
                 if len(remaining):
                     value *= linear(remaining, index, position)
-                value = where(felt, value * (plume.scale / math.sqrt(2 * math.pi)), 0.0)
+                value = where(under, value * (plume.scale / math.sqrt(2 * math.pi)), 0.0)
                 accumulate(sums, pack, plume.hour, value)
 
 
@@ -192,7 +198,7 @@ def crosswind_rows(
             x = load(DISTANCES_M, node)
             curves = _curves(plume, x, curves_y, curves_z)
             _, sigma_z, height = _shape(plume, x, curves[0], curves[1])
-            value = profile(height, receptor_m, sigma_z, plume.lid_m) * plume.scale
+            value = under_lid(in_the_open(height, receptor_m, sigma_z), plume.lid_m) * plume.scale
             value *= 0.0 if receptor_m > plume.mixing_height_m else 1.0
             store(
                 rows,

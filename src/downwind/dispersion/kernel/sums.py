@@ -31,6 +31,8 @@ def accumulate(sums: Sums, pack: int, hour: int, value: Lanes) -> None:
     sums.reached[np.uint64(pack), np.uint64(hour)] = 1
     for row in range(len(sums.channels)):
         place = ((pack * values.shape[1] + sums.channels[row]) * values.shape[2] + hour) * WIDTH
+        prefetch(values, place + _HOURS_AHEAD * WIDTH)
+        prefetch(values, place + _HOURS_AHEAD * WIDTH + WIDTH // 2)
         store(values, place, load(values, place) + value * sums.rates[row, column])
 
 

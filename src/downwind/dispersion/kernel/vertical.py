@@ -12,6 +12,7 @@ from downwind.dispersion.tables import Rows
 _MIXED = 1.6
 # A reflection whose exponent exceeds the direct plume's by this much adds under 1 part in 100,000.
 _UNFELT_EXPONENT = 12.0
+_ROWS_AT_ONCE = 32
 
 
 @inlined
@@ -19,20 +20,30 @@ def _pair(scale: Lanes, one: Lanes, other: Lanes) -> Lanes:
     return falling_exponential(scale * one * one) + falling_exponential(scale * other * other)
 
 
+Open = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
+"""A plume with no lid: σz, 1/σz, its distance from the receptor and its image's, their sum of Gaussians,
+and the square of the distance within which another image would be felt."""
+
+
 @inlined
-def profile(height_m: Lanes, receptor_m: float, sigma_z: Lanes, lid_m: float) -> Lanes:
+def in_the_open(height_m: Lanes, receptor_m: float, sigma_z: Lanes) -> Open:
+    """Return what is the same under every lid."""
+    inverse_sigma, apart, together = 1 / sigma_z, magnitude(height_m - receptor_m), height_m + receptor_m
+    total = _pair(0.5 * inverse_sigma * inverse_sigma, apart, together)
+    felt_m2 = apart * apart + 2 * _UNFELT_EXPONENT * sigma_z * sigma_z
+    return sigma_z, inverse_sigma, apart, together, total, felt_m2
+
+
+@inlined
+def under_lid(plume: Open, lid_m: float) -> Lanes:
     """Return the plume's share per metre of height, by images in the ground and in the lid."""
-    unmixed = sigma_z < _MIXED * lid_m
-    if not anywhere(unmixed):
-        return every(1 / lid_m)
-    inverse_sigma = 1 / sigma_z
-    scale = 0.5 * inverse_sigma * inverse_sigma
-    apart, together = magnitude(height_m - receptor_m), height_m + receptor_m
-    total, limit, mirror = _pair(scale, apart, together), scale * apart * apart + _UNFELT_EXPONENT, 2 * lid_m
+    sigma_z, inverse_sigma, apart, together, total, felt_m2 = plume
+    unmixed, mirror = sigma_z < _MIXED * lid_m, 2 * lid_m
     while True:
-        felt = unmixed & (scale * (mirror - together) * (mirror - together) < limit)
+        felt = unmixed & ((mirror - together) * (mirror - together) < felt_m2)
         if not anywhere(felt):
             break
+        scale = 0.5 * inverse_sigma * inverse_sigma
         images = _pair(scale, mirror - together, mirror + together) + _pair(
             scale, mirror - apart, mirror + apart
         )
@@ -47,7 +58,12 @@ def profile_rows(
 ) -> None:
     """Fill a row with the profile for each lid. ``curve`` names the row of ``sigma_z`` that goes with it."""
     nodes = rows.shape[1]
-    for row in range(len(rows)):
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
         for node in range(0, nodes, WIDTH):
-            spread = load(sigma_z, curve[row] * nodes + node)
-            store(rows, row * nodes + node, profile(every(height_m), receptor_m, spread, lid_m[row]))
+            own = curve[first]
+            plume = in_the_open(every(height_m), receptor_m, load(sigma_z, own * nodes + node))
+            for row in range(first, min(first + _ROWS_AT_ONCE, len(rows))):
+                if curve[row] != own:
+                    own = curve[row]
+                    plume = in_the_open(every(height_m), receptor_m, load(sigma_z, own * nodes + node))
+                store(rows, row * nodes + node, under_lid(plume, lid_m[row]))

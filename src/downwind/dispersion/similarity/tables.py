@@ -70,5 +70,7 @@ def _from_first_metre(values: Array) -> Array:
 class SimilarityPlumes(PlumeModel):
     """Every release is calculated from those tables."""
 
+    is_smooth = True
+
     def plume(self, release: Release, hours: Hours, height_m: float, losses: Losses) -> Plume:
         return TabledPlume(similarity_tables(release, hours, height_m, losses), hours.wind_from_deg)

@@ -16,6 +16,7 @@ _ADJECTIVES = "(?:average|avg|mean|hourly|measured|predominant|میانگین)*"
 _FILLER = "(?:average|avg|mean|hourly|measured|at|in|of|s?wvt|wvc1?|d1wvt|du|میانگین)*"
 _BEARING_FILLER = _FILLER.replace("(?:", "(?:blowing|from|true|north|points?|n|")
 _ZONE = "(?P<unit>utc|gmt|z|lst|local|localtime|localstandardtime)?"
+_PREFIXES = re.compile(f"(?:local|utc|gmt)?{_ADJECTIVES}")
 _SPREAD = re.compile(r"std(ev|dev)?|sd1?(?=wvt|deg|$)|sigma")
 TOWARDS = re.compile(r"(?<![a-z])(?:towards?|to(?![\W_]*\d)|flow[ _]?vector)(?![a-z])", re.IGNORECASE)
 _OF_THE_STATION = ("station", "latitude", "longitude", "elevation")
@@ -44,9 +45,14 @@ class Column:
 
 
 @cache
+def _names(quantity: str) -> list[str]:
+    return sorted(map(label_key, QUANTITIES[quantity].names.split()), key=len, reverse=True)
+
+
+@cache
 def _pattern(quantity: str) -> re.Pattern[str]:
     known = QUANTITIES[quantity]
-    names = "|".join(sorted(map(label_key, known.names.split()), key=len, reverse=True))
+    names = "|".join(_names(quantity))
     if quantity in ("time", "date", "hour"):
         alone = "?" if quantity == "time" else ""
         return re.compile(f"(?:local)?(?:{names}){_ZONE}|(?P<before>utc|gmt)(?:{names}){alone}")
@@ -79,8 +85,11 @@ def _match(quantity: str, name: str) -> Column | None:
 
 
 def _named(name: str, quantity: str, text: str) -> Column | None:
-    match = _pattern(quantity).fullmatch(label_key(text))
-    if not match:
+    # A quantity's pattern is slow to compile, and most are never needed.
+    key = label_key(text)
+    start = len(key) - len(_PREFIXES.sub("", key, count=1))
+    may_match = any(one in key[: start + len(one)] for one in _names(quantity)) or key in ("utc", "gmt")
+    if not (match := may_match and _pattern(quantity).fullmatch(key)):
         return None
     found = match.groupdict()
     height, usual = found.get("height") or found.get("level"), QUANTITIES[quantity].names.split()
