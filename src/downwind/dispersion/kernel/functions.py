@@ -14,6 +14,7 @@ from downwind.dispersion.kernel.lanes import (
     greater,
     is_single,
     lesser,
+    like,
     octaves,
     two_to_the,
     where,
@@ -79,12 +80,14 @@ def falling_exponential(exponent: Lanes) -> Lanes:
 @inlined
 def normal_share(sigmas: Lanes) -> Lanes:
     """Return the standard normal distribution function less a half: exactly ±½ beyond the plume's reach."""
-    square = sigmas * sigmas
-    if not anywhere(square < REACH_SIGMAS**2):
-        return greater(lesser(sigmas, 0.5), -0.5)
-    x = square * (2 / REACH_SIGMAS**2) - 1
-    per_sigma = _eight_terms(_NORMAL, x) + _eighth_power(x) * _eight_terms(_NORMAL[8:], x)
-    return greater(lesser(where(square < REACH_SIGMAS**2, sigmas * per_sigma, sigmas), 0.5), -0.5)
+    x = sigmas * sigmas * (2 / REACH_SIGMAS**2) - 1
+    beyond = greater(lesser(sigmas, 0.5), -0.5)
+    if not anywhere(x < 1):
+        return beyond
+    square, even, odd = x * x, like(x, _NORMAL[-2]), like(x, _NORMAL[-1])
+    for order in range(len(_NORMAL) - 4, -1, -2):
+        even, odd = even * square + _NORMAL[order], odd * square + _NORMAL[order + 1]
+    return where(x < 1, sigmas * (even + odd * x), beyond)
 
 
 @inlined

@@ -102,6 +102,9 @@ def _with_gauss_rule(
     near, left, slope, breadth, widening = sides
     felt = length > 0
     any_narrow, any_wide = anywhere(felt & narrow), anywhere(where(narrow, 0.0, length) > 0)
+    first_local, local_step = _within_cell(cell, near + start)[0], length * (2 / (cell[1] - cell[0]))
+    left, breadth = left + start * slope, breadth + start * widening
+    slope, widening = slope * length, widening * length
     fewest = greatest = 2
     while anywhere(felt & (points > greatest)):
         fewest += not anywhere(felt & (points <= greatest))
@@ -111,9 +114,9 @@ def _with_gauss_rule(
         for count in range(max(fewest, point) + 1, greatest + 1):
             place = where(points >= count, _GAUSS[count, point, 0], place)
             weight = where(points >= count, _GAUSS[count, point, 1], weight)
-        along = start + length * place
-        local, inverse_sigma = _within_cell(cell, near + along)
-        lowest, span = (left + along * slope) * inverse_sigma, (breadth + along * widening) * inverse_sigma
+        local = first_local + place * local_step
+        inverse_sigma = cell[3] + local * (cell[4] + local * (cell[5] + local * cell[6]))
+        lowest, span = (left + place * slope) * inverse_sigma, (breadth + place * widening) * inverse_sigma
         share = span
         if any_wide or not is_single(span):
             share = normal_share(lowest + span) - normal_share(lowest)
