@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from downwind.assessment.zones.separation import farthest_exceedance
 from downwind.assessment.zones.similar_zone import from_similar_zone
 from downwind.calculate.areas import at_worst_points
 from downwind.calculate.criteria import criterion_ratios
@@ -139,7 +138,7 @@ def cross_check(
     left_out: dict[str, list[str]] = {}
     # A zone that bends with a valley says nothing of where a steady plume's ends.
     bent = "corner" in distances.dims
-    find = farthest_exceedance if bent else partial(from_similar_zone, distances["distance_m"].values)
+    find = None if bent else partial(from_similar_zone, distances["distance_m"].values)
     for place, variant in enumerate(variants):
         if progress:
             progress(_STAGE, place / len(variants))

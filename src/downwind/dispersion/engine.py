@@ -25,9 +25,8 @@ from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors
 from downwind.dispersion.kernel.sums import Sums, unpack
 
 _LEAST_PACKS, _MOST_PACKS = 4, 128
-_TILES_A_THREAD = 2
 # The kernels take many receptors at once, and the statistics a few, which stay in the processor's cache.
-_TILE_BYTES, _REDUCED_BYTES = 16 * 2**20, 2**20
+_TILE_BYTES, _REDUCED_BYTES = 16 * 2**20, 4 * 2**20
 # Sorting a receptor into a pack of neighbours costs about as much as this many source-hours.
 _WORTH_SORTING = 200
 _KEPT_BYTES = 750 * 2**20
@@ -147,18 +146,19 @@ class SteadyField(Field):
         """Return the reducer's rows for one or more receptors, in their order."""
         result, done = np.empty(0), 0
         pack_bytes = 8 * WIDTH * len(channels) * len(self.hours)
-        packs_each = max(_ALL_TILES_BYTES // self.threads // pack_bytes, 1)
+        most = max(_ALL_TILES_BYTES // self.threads // pack_bytes, 1)
+        usual = min(max(_TILE_BYTES // pack_bytes, _LEAST_PACKS), _MOST_PACKS, most)
         with ThreadPoolExecutor(min(self.threads, max(_ALL_TILES_BYTES // pack_bytes, 1))) as pool:
             for height_m in np.unique(points.height_m):
                 jobs = self._jobs(channels, float(height_m))
                 all_kept = self._keep(jobs, pool)
                 order = np.flatnonzero(points.height_m == height_m)
-                shared_out = -(-len(order) // (WIDTH * _TILES_A_THREAD * self.threads))
-                packs = min(max(_TILE_BYTES // pack_bytes, _LEAST_PACKS), shared_out, _MOST_PACKS)
-                size = WIDTH * min(packs if all_kept else len(points), packs_each)
                 if len(jobs) * len(self.hours) >= _WORTH_SORTING:
                     order = order[neighbours_together(points.position_m[order] - self._middle_m)]
-                tiles = [order[start : start + size] for start in range(0, len(order), size)]
+                packs = -(-len(order) // WIDTH)
+                count = self.threads * -(-packs // (usual * self.threads)) if all_kept else -(-packs // most)
+                count = min(count, packs)
+                tiles = np.split(order, WIDTH * (np.arange(1, count) * packs // count))
                 work = partial(self._tile, jobs, points, len(channels), reducer)
                 for tile, rows in zip(tiles, _in_order(pool, work, tiles, 4 * self.threads), strict=True):
                     if not done:

@@ -18,6 +18,7 @@ from downwind.dispersion.tables import (
     ROOTS_PER_E_FOLD,
     PlumeTables,
     Rows,
+    holds_roots,
 )
 
 _MEANDERING = np.dtype([("hour", "i8"), ("row", "i8"), ("scale", "f8"), ("end", "i8")])
@@ -49,8 +50,10 @@ class TabledPlume:
     """Serves every release that shares the tables, whatever its place and outline."""
 
     def __init__(self, tables: PlumeTables, wind_from_deg: Array) -> None:
-        is_smooth = tables.vertical.shape[-1] == len(ROOT_DISTANCES_M)
-        distances_m, meander = ROOT_DISTANCES_M if is_smooth else DISTANCES_M, tables.meander
+        distances_m, meander = (
+            ROOT_DISTANCES_M if holds_roots(tables.vertical) else DISTANCES_M,
+            tables.meander,
+        )
         self._tables = replace(
             tables,
             inverse_sigma_y=_checked(tables.inverse_sigma_y, tables.lateral_row, distances_m),

@@ -45,9 +45,14 @@ def root_weights(nodes: IntArray, span: int) -> tuple[IntArray, Array]:
     return first, weights
 
 
+def holds_roots(table: Rows) -> bool:
+    """Say whether a table is given at ``ROOT_DISTANCES_M``, and not at ``DISTANCES_M``."""
+    return table.shape[-1] == len(ROOT_DISTANCES_M)
+
+
 def values_at(table: Rows, nodes: IntArray) -> Rows:
     """Return a table of either kind at some nodes of ``DISTANCES_M``."""
-    if table.shape[1] == len(DISTANCES_M):
+    if not holds_roots(table):
         return table[:, nodes]
     first, weights = root_weights(nodes[:, None], 4)
     roots = sum(table[:, first + term] * weights[:, term, 0].astype(np.float32) for term in range(4))

@@ -56,8 +56,8 @@ class PolarGrid:
         return NODES_PER_SEGMENT * np.count_nonzero(self.segment_ends_m, axis=1)
 
 
-Finder = Callable[[PolarGrid, Ratios, IntArray, MayExceed | None], tuple[Array, BoolArray]]
-"""A search with the arguments and the results of ``farthest_exceedance``."""
+Finder = Callable[[PolarGrid, Ratios, IntArray], tuple[Array, BoolArray]]
+"""A quicker search, with the first arguments and the results of ``farthest_exceedance``."""
 
 
 def polar_grid(origin_m: Array, bearing_deg: Array, limit_m: float, sources: Outlines) -> PolarGrid:

@@ -10,13 +10,7 @@ import numpy as np
 
 from downwind.arrays import Array, BoolArray, IntArray
 from downwind.assessment.zones.edge import follow_edge
-from downwind.assessment.zones.separation import (
-    NODES_PER_SEGMENT,
-    MayExceed,
-    PolarGrid,
-    Ratios,
-    farthest_exceedance,
-)
+from downwind.assessment.zones.separation import NODES_PER_SEGMENT, PolarGrid, Ratios, farthest_exceedance
 
 # Scans with a shorter step than this are for hills or a few hours' plumes, whose zones have many islands.
 _LEAST_STRIDE = 8
@@ -27,11 +21,11 @@ _WITHIN_NODES = 12
 
 
 def from_similar_zone(
-    similar_m: Array, grid: PolarGrid, ratios: Ratios, strides: IntArray, may_exceed: MayExceed | None = None
+    similar_m: Array, grid: PolarGrid, ratios: Ratios, strides: IntArray
 ) -> tuple[Array, BoolArray]:
     """Return what ``farthest_exceedance`` does, starting from distances by (target, bearing)."""
     if strides.min() < _LEAST_STRIDE:
-        return farthest_exceedance(grid, ratios, strides, may_exceed)
+        return farthest_exceedance(grid, ratios, strides)
     some = np.arange(0, len(grid.bearing_deg), max(len(grid.bearing_deg) // _SAMPLED_BEARINGS, 1))
     part = replace(grid, bearing_deg=grid.bearing_deg[some], segment_ends_m=grid.segment_ends_m[some])
 
@@ -40,7 +34,7 @@ def from_similar_zone(
 
     sampled_m, _ = follow_edge(part, on_part, similar_m[:, some], NODES_PER_SEGMENT)
     if _may_have_an_island(part, on_part, sampled_m):
-        return farthest_exceedance(grid, ratios, strides, may_exceed)
+        return farthest_exceedance(grid, ratios, strides)
     growth = (sampled_m + 1) / (similar_m[:, some] + 1)
     scale = [np.interp(grid.bearing_deg, part.bearing_deg, row, period=360) for row in growth]
     return follow_edge(grid, ratios, (similar_m + 1) * np.array(scale), _WITHIN_NODES)

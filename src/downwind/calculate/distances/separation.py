@@ -64,7 +64,7 @@ def part_of(
 class Search:
     """The bearings and distances on which a site's separation distances are looked for."""
 
-    def __init__(self, model: SiteModel, find: Finder = farthest_exceedance) -> None:
+    def __init__(self, model: SiteModel, find: Finder | None = None) -> None:
         self._model, self._find, settings = model, find, model.case.separation
         self._follows_valleys = model.case.scheme.terrain_wind and model.case.terrain is not None
         usual = _VALLEY_BEARING_STEP_DEG if self._follows_valleys else _BEARING_STEP_DEG
@@ -112,7 +112,7 @@ class Search:
         # The first scan of every bearing, all the way in, is about as long as a search gets.
         expected = self.grid.last_node.sum() / strides.min()
 
-        leading = self.leading_hours(channels, [measure for _, measure in targets])
+        leading = None if self._find else self.leading_hours(channels, [measure for _, measure in targets])
 
         def judge(bearing: IntArray, node: IntArray, block: Block, some: IntArray) -> Array:
             series = [Series(block.channel(index)) for index in range(len(channels))]
@@ -136,7 +136,9 @@ class Search:
                 known = np.vstack([known, self._model.reduce(points, channels, reducer, advance)])
             return known[row_of[place], target]
 
-        return self._find(self.grid, ratios, strides, leading.may_exceed if leading else None)
+        if self._find:
+            return self._find(self.grid, ratios, strides)
+        return farthest_exceedance(self.grid, ratios, strides, leading.may_exceed if leading else None)
 
     @cached_property
     def _edges(self) -> list[Outlines]:
@@ -174,7 +176,7 @@ class Search:
 
 
 def separation(
-    model: SiteModel, find: Finder = farthest_exceedance, progress: Callable[[float], None] | None = None
+    model: SiteModel, find: Finder | None = None, progress: Callable[[float], None] | None = None
 ) -> xr.Dataset:
     """Return the separation distances of the case's criteria."""
     search, criteria = Search(model, find), model.case.criteria

@@ -36,7 +36,7 @@ from downwind.dispersion.kernel.packs import EAST, NORTH
 from downwind.dispersion.kernel.polygon import NEAR
 from downwind.dispersion.kernel.sums import Sums, accumulate
 from downwind.dispersion.kernel.trapezoids import LENGTH, piece_column, sliced
-from downwind.dispersion.tables import DISTANCES_M, NEAREST_M, Rows
+from downwind.dispersion.tables import NEAREST_M, Rows, holds_roots
 
 _EACH_RECEPTOR = WIDTH * np.arange(WIDTH, dtype=float)
 # The rows of a pack's circles: a place, measured from the release; the room to allow round it; and the
@@ -183,7 +183,7 @@ def add_coherent(
     vertical: Rows,
 ) -> None:
     """Add the plume of a polygon about ``middle``, for rates per m², or of one vertex."""
-    precision = np.float64 if vertical.shape[1] == len(DISTANCES_M) else np.float32
+    precision = np.float32 if holds_roots(vertical) else np.float64
     circles = _circles(packs[:, [EAST, NORTH]] - middle[:, None], np.hypot(*vertices.T).max())
     layers = int(batches.layers.max())
     lateral_terms: Any = np.empty((CELLS, 4, WIDTH), precision)

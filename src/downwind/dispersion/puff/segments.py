@@ -9,7 +9,7 @@ from downwind.dispersion.kernel.jit import compiled, inlined
 from downwind.dispersion.puff.follow import MEANDERING, NEW, OLD, Limits
 from downwind.dispersion.puff.puffs import absorb, two_boxes, variance_along
 from downwind.dispersion.puff.wind.lookup import length
-from downwind.dispersion.similarity.tables import STEPS_PER_E_FOLD
+from downwind.dispersion.tables import ROOTS_PER_E_FOLD
 
 SEGMENT = np.dtype(
     [
@@ -34,7 +34,7 @@ _HOUR_S = 3600.0
 # Along a plume the eddies' spread cancels out, so only enough is kept to round the joints of its segments.
 _JOINT = 0.15
 # A plume's first segment starts from nothing, so its profile is read from this many nodes before its end.
-_FIRST_NODES = 2 * STEPS_PER_E_FOLD
+_FIRST_NODES = 2 * ROOTS_PER_E_FOLD
 _YOUNGEST_S = 45.0
 # A puff is straight, so a long one is smeared across a valley at each bend. Drainage turns in a few cells.
 _LONGEST_PUFF_M = 200.0
@@ -114,7 +114,7 @@ def _fill_standing(segment: Any, one: Any, other: Any, long_m: float, dose: floa
 @inlined
 def middle_node(one: float, other: float) -> float:
     """Return the node halfway in distance between two, since nodes are even in its logarithm."""
-    return one + STEPS_PER_E_FOLD * math.log((1 + math.exp((other - one) / STEPS_PER_E_FOLD)) / 2)
+    return one + ROOTS_PER_E_FOLD * math.log((1 + math.exp((other - one) / ROOTS_PER_E_FOLD)) / 2)
 
 
 @compiled

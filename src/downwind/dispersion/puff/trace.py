@@ -12,7 +12,8 @@ from downwind.dispersion.puff.growth import Growth
 from downwind.dispersion.puff.puffs import PUFF, absorb, overlap
 from downwind.dispersion.puff.segments import SEGMENT, add_segments, leave_puffs
 from downwind.dispersion.puff.wind.lookup import Maps, length, wind_at
-from downwind.dispersion.similarity.tables import SOLVED_AT_M, STEPS_PER_E_FOLD
+from downwind.dispersion.similarity.tables import SOLVED_AT_M
+from downwind.dispersion.tables import ROOTS_PER_E_FOLD
 
 OLDEST_S = 24 * 3600.0
 _MOST_STATES = 1000
@@ -49,7 +50,7 @@ def _mean_speed(patches: np.ndarray, maps: Maps, step: Any, height_m: float) -> 
 
 @inlined
 def _time_to_cross(size_m: float, speed_m_s: float, step: Any, tables: Growth, row: int) -> float:
-    node = STEPS_PER_E_FOLD * math.log(max(size_m / _FIRST_NODE_M, 1.0))
+    node = ROOTS_PER_E_FOLD * math.log(max(size_m / _FIRST_NODE_M, 1.0))
     return min(
         value_at(tables.time_s, row, node) * step.speed / max(speed_m_s, step.sigma_v), step.duration_s
     )

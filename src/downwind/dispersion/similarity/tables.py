@@ -13,11 +13,10 @@ from downwind.dispersion.similarity.vertical import vertical_plume
 from downwind.dispersion.tabled import TabledPlume
 from downwind.dispersion.tables import ROOT_DISTANCES_M, ROOTS_PER_E_FOLD, PlumeTables
 
-STEPS_PER_E_FOLD = ROOTS_PER_E_FOLD
 # The solver starts well short of the tables' first metre, so that its first step has been forgotten by then.
 _LEAD_IN = 16
 SOLVED_AT_M: Array = np.r_[
-    ROOT_DISTANCES_M[0] * np.exp(np.arange(-_LEAD_IN, 0) / STEPS_PER_E_FOLD), ROOT_DISTANCES_M
+    ROOT_DISTANCES_M[0] * np.exp(np.arange(-_LEAD_IN, 0) / ROOTS_PER_E_FOLD), ROOT_DISTANCES_M
 ]
 _FIRST_METRE = int(np.searchsorted(ROOT_DISTANCES_M, 1.0))
 # This many hours are prepared together, and stay in the processor's cache.
@@ -62,7 +61,7 @@ def _values(
 
 def _from_first_metre(values: Array) -> Array:
     """Integrate over distance, by the trapezoidal rule in its logarithm with the correction for the ends."""
-    per_step = values * ROOT_DISTANCES_M[:, None] / STEPS_PER_E_FOLD
+    per_step = values * ROOT_DISTANCES_M[:, None] / ROOTS_PER_E_FOLD
     total = per_step.cumsum(axis=0) - per_step / 2 - np.gradient(per_step, axis=0) / 12
     return total - total[_FIRST_METRE]
 
