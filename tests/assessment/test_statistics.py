@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from downwind.assessment.averaging import averaging_blocks, split_years
-from downwind.assessment.statistics import nth_highest, percentile_rank
+from downwind.assessment.statistics import Series, nth_highest, percentile_rank
+from downwind.dispersion.field import Block
 
 
 def hours_from(start, count):
@@ -20,6 +21,19 @@ def test_nth_highest_is_what_sorting_gives(seed, count, place, zero_share, digit
     values[2].sort()
     rank = 1 + int(place**3 * (count - 1))
     np.testing.assert_array_equal(nth_highest(values, rank), np.sort(values)[:, -rank])
+
+
+@given(st.integers(0, 999), st.floats(0, 1), st.integers(1, 60))
+def test_hours_that_are_left_out_count_as_zeros(seed, listed_share, rank):
+    random = np.random.default_rng(seed)
+    is_listed = random.random(100) < listed_share
+    values = random.exponential(1, (3, 100)) * is_listed
+    series = Series(Block(values[:, is_listed], np.flatnonzero(is_listed), 100, values.sum(axis=1)))
+    np.testing.assert_array_equal(series.highest(rank, 20, 80), np.sort(values[:, 20:80])[:, -rank])
+    np.testing.assert_array_equal(series.values, values)
+    np.testing.assert_allclose(series.mean(), values.mean(axis=1))
+    for limit in (-1.0, 0.0, 1.0):
+        np.testing.assert_array_equal(series.above(limit), (values > limit).sum(axis=1))
 
 
 @pytest.mark.parametrize(

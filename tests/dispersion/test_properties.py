@@ -131,6 +131,18 @@ def test_a_value_depends_on_neither_threads_nor_neighbours_nor_memory(release, m
     np.testing.assert_array_equal(concentrations(release, hours, points), together)
 
 
+def test_hours_that_miss_a_receptor_are_left_out_unless_a_rate_is_negative():
+    hours, points = random_hours(np.random.default_rng(2), 500), points_at([[2000, 300]])
+    field = field_of([Area(SQUARE)], hours, Isc3Plumes(Isc3Options()))
+
+    def listed(rate):
+        return field.reduce(points, [Channel(np.array([[rate]]))], lambda block, _: block.hours[None])[0]
+
+    reached = np.flatnonzero(concentrations(Area(SQUARE), hours, points)[0])
+    assert len(reached) < 200 and listed(1.0).tolist() == reached.tolist()
+    assert len(listed(-1.0)) == 500
+
+
 def test_a_polygon_is_the_sum_of_its_parts():
     random = np.random.default_rng(3)
     hours, points = random_hours(random, 80), points_at(random.normal(0, 60, (30, 2)))

@@ -52,7 +52,7 @@ class Series:
     """Concentrations by (receptor, hour), which remember what has been worked out from them."""
 
     def __init__(self, values: Array | Block) -> None:
-        self._block = values if isinstance(values, Block) else Block.of(values)
+        self._block = Block.of(values)
         self.listed = self._block.listed
         """The values, without some of the hours in which all are 0."""
         self._derived: dict[tuple[float, ...], Series] = {}

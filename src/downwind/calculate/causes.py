@@ -12,7 +12,7 @@ from downwind.assessment.causes import cut_to_pass, failing_weights, grouped, ho
 from downwind.assessment.statistics import Measure
 from downwind.calculate.criteria import Plume, criterion_basis, short_term_plume
 from downwind.case.tables.criteria import Criterion
-from downwind.dispersion.field import Block, Reducer
+from downwind.dispersion.field import Block, BlockReducer
 from downwind.dispersion.inputs import Points
 from downwind.prepare.receptors import NamedReceptors
 from downwind.prepare.site import SiteModel
@@ -67,7 +67,7 @@ def _share_and_cut(measure: Measure, averages: Array, weights: Array, block: Blo
 
 
 def _each_source(
-    model: SiteModel, plume: Plume, names: Sequence[str], points: Points, reducer: Reducer
+    model: SiteModel, plume: Plume, names: Sequence[str], points: Points, reducer: BlockReducer
 ) -> Array:
     """Disperse each source alone, and join what the reducer gives on a last axis, by source."""
     parts = []
@@ -77,7 +77,7 @@ def _each_source(
     return np.concatenate(parts, axis=-1)
 
 
-def _by_source(model: SiteModel, plume: Plume, points: Points, reducer: Reducer) -> tuple[Array, Array]:
+def _by_source(model: SiteModel, plume: Plume, points: Points, reducer: BlockReducer) -> tuple[Array, Array]:
     sources = model.case.sources
     share, cut = np.full((2, len(points), len(sources)), np.nan)
     names = plume.sources(model.case)

@@ -15,7 +15,7 @@ from downwind.calculate.distances.zone_shapes import with_shapes
 from downwind.calculate.jobs.job import weather_of
 from downwind.calculate.pipeline import Calculation
 from downwind.case.model import Case
-from downwind.dispersion.field import Channel, Reducer
+from downwind.dispersion.field import BlockReducer, Channel
 from downwind.dispersion.inputs import Points
 from downwind.prepare.site import SiteModel
 
@@ -45,7 +45,7 @@ class LiveModel(SiteModel):
         self,
         points: Points,
         channels: Sequence[Channel],
-        reducer: Reducer,
+        reducer: BlockReducer,
         progress: Callable[[float], None] | None = None,
     ) -> Array:
         """As ``SiteModel.reduce``. Raises ``AbandonedError`` once ``is_wanted`` says no."""

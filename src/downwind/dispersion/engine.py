@@ -20,6 +20,7 @@ import numpy as np
 from downwind.arrays import Array, IntArray
 from downwind.dispersion.field import Block, Channel, Field, Reducer, Scene
 from downwind.dispersion.inputs import Area, Hours, Losses, Points, Release, Stack, Volume, in_hours
+from downwind.dispersion.kernel.batches import CELL_ENDS_M
 from downwind.dispersion.kernel.lanes import WIDTH
 from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors
 from downwind.dispersion.kernel.sums import Sums, unpack
@@ -42,6 +43,9 @@ class Plume(Protocol):
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
+
+    least_sigma_y_m: Array | None
+    """The least of any hour, at ``CELL_ENDS_M``. It is needed if the scheme is smooth."""
 
     def add(self, sums: Sums, release: Any, packs: Array) -> None:
         """Add a release's concentrations at packs of receptors to ``sums``."""
@@ -116,6 +120,7 @@ class SteadyField(Field):
         if model.is_smooth and scene.ground is None:
             self.smooth_beyond_m = max(map(_smooth_beyond_m, releases))
         self._kept: dict[Hashable, Plume] = {}
+        self._least_sigma_y_m: dict[Hashable, Array | None] = {}
         self._zeros: list[Array] = []
         self._most_built = min(
             self.threads, max(_ALL_TILES_BYTES // _PLUME_BYTES_AN_HOUR // max(len(self.hours), 1), 2)
@@ -168,6 +173,10 @@ class SteadyField(Field):
                         progress(done / len(points))
         return result
 
+    def least_sigma_y_m(self, distance_m: Array) -> Array:
+        known = [row for row in list(self._least_sigma_y_m.values()) if row is not None]
+        return np.interp(distance_m, CELL_ENDS_M, np.min(known, axis=0)) if known else distance_m
+
     def in_hour(self, hour: int) -> Field:
         """Return the field of one of the modelled hours, which costs that hour alone."""
         only = np.arange(len(self.scene.hours)) == self._modelled[hour]
@@ -186,7 +195,10 @@ class SteadyField(Field):
         for job in jobs:
             kept, sums = self._kept.get(job.key), Sums(values, reached, job.channels, job.rates)
             with nullcontext() if kept else self._building:
-                (kept or job.build()).add(sums, job.release, packs)
+                plume = kept or job.build()
+                plume.add(sums, job.release, packs)
+                self._least_sigma_y_m[job.key] = plume.least_sigma_y_m
+                del plume
         rows, at_once = [], max(_REDUCED_BYTES // values[0].nbytes, 1)
         for first in range(0, len(packs), at_once):
             part, some = slice(first, first + at_once), tile[first * WIDTH : (first + at_once) * WIDTH]

@@ -27,8 +27,10 @@ class Block:
     """Over all of them, by (channel, receptor)."""
 
     @classmethod
-    def of(cls, values: Array) -> "Block":
-        """Return one with every hour."""
+    def of(cls, values: "Array | Block") -> "Block":
+        """Return an array as one with every hour."""
+        if isinstance(values, Block):
+            return values
         return cls(values, np.arange(values.shape[-1]), values.shape[-1], values.sum(axis=-1))
 
     def channel(self, index: int) -> "Block":
@@ -46,8 +48,9 @@ class Block:
         return values
 
 
-Reducer = Callable[[Block, IntArray], Array]
-"""Takes some receptors' concentrations and their indices, and gives a row for each."""
+Reducer = Callable[[Array | Block, IntArray], Array]
+"""Takes concentrations by (channel, receptor, hour) and those receptors' indices; gives a row for each."""
+BlockReducer = Callable[[Block, IntArray], Array]
 
 
 @dataclass(frozen=True)
@@ -127,11 +130,17 @@ class Field(ABC):
     ) -> Array:
         """Pass the modelled hours of one or more receptors, a few at a time, through ``reducer``."""
 
+    def least_sigma_y_m(self, distance_m: Array) -> Array:
+        """Return the spread of the narrowest plume that it has calculated. Only a smooth field is asked."""
+        raise NotImplementedError
+
     def hourly(self, points: Points, channels: Sequence[Channel]) -> Array:
         """Return every concentration, by (channel, receptor, modelled hour)."""
         if not len(points):
             return np.empty((len(channels), 0, np.count_nonzero(self.scene.modelled)))
-        return self.reduce(points, channels, lambda block, _: block.values.swapaxes(0, 1)).swapaxes(0, 1)
+        return self.reduce(points, channels, lambda block, _: Block.of(block).values.swapaxes(0, 1)).swapaxes(
+            0, 1
+        )
 
     def in_hour(self, hour: int) -> "Field":
         """Return the field of one of the modelled hours."""

@@ -12,7 +12,7 @@ from downwind.assessment.averaging import Blocks, Length, Years, averaging_block
 from downwind.assessment.zones.outlines import centroid
 from downwind.case.checks.scheme import check_releases
 from downwind.case.model import Case
-from downwind.dispersion.field import Channel, Field, Reducer, Scene
+from downwind.dispersion.field import Block, BlockReducer, Channel, Field, Scene
 from downwind.dispersion.inputs import Area, Losses, Points
 from downwind.errors import InputError
 from downwind.geo.frame import Frame
@@ -195,11 +195,13 @@ class SiteModel:
         self,
         points: Points,
         channels: Sequence[Channel],
-        reducer: Reducer,
+        reducer: BlockReducer,
         progress: Callable[[float], None] | None = None,
     ) -> Array:
         """Stream those concentrations, a few receptors at a time, through ``reducer``."""
-        return self.field.reduce(points, channels, reducer, progress)
+        return self.field.reduce(
+            points, channels, lambda block, some: reducer(Block.of(block), some), progress
+        )
 
     def _station_m(self) -> tuple[float, float] | None:
         if not self.case.terrain or self.case.terrain.station_m is None:

@@ -13,9 +13,8 @@ from downwind.arrays import Array, BoolArray, IntArray
 from downwind.assessment.statistics import Measure, Series
 from downwind.assessment.zones.outlines import Outlines
 from downwind.assessment.zones.separation import PolarGrid
+from downwind.dispersion.field import Field
 
-# σy over distance. ISC3's class F has 0.034 at 1 km, and 0.025 at 20 km.
-_NARROWEST_PLUME_RAD = 0.025
 # A raised plume's arrival at the ground is at least this wide, in the logarithm of distance.
 _SHORTEST_TOUCHDOWN = 0.25
 # For the joints in the curves and the kernels' quadrature.
@@ -25,32 +24,29 @@ _LEAST_RATIO = 0.1
 _BYTES_AN_HOUR, _NODES_A_LINE, _MOST_BYTES = 8, 20, 500 * 2**20
 
 
-def greatest_rise(length_m: Array, clearance_m: Array, aside_m: Array) -> Array:
+def greatest_rise(length_m: Array, clearance_m: Array, aside_m: Array, sigma_y_m: Array) -> Array:
     """Return the factor by which an hour's value along a step can pass the greater of those at its ends.
 
-    The sources are at least ``clearance_m`` from the step, and at most ``aside_m`` from its line. A bell
-    curve that is crossed for n standard deviations peaks at most exp(n²/8) above the ends, and so do sums.
+    The sources are at least ``clearance_m`` from the step and at most ``aside_m`` from its line, and no plume
+    is narrower there than ``sigma_y_m``. A bell curve that is crossed for n standard deviations peaks at most
+    exp(n²/8) above the ends, and so does any sum of them.
 
-    >>> greatest_rise(np.array([10.0, 100.0]), np.array(1000.0), np.array(300.0)).round(2)
+    >>> greatest_rise(np.array([10.0, 100.0]), *np.array([1000.0, 300.0, 25.0])).round(2)
     array([1.01, 1.38])
     """
-    turn_rad = length_m / clearance_m * np.minimum(aside_m / clearance_m, 1)
-    crossed = turn_rad / _NARROWEST_PLUME_RAD + length_m / clearance_m / _SHORTEST_TOUCHDOWN
-    return np.exp(np.minimum(crossed**2 / 8 + _ROUGHNESS, 50))
+    across = length_m * np.minimum(aside_m / clearance_m, 1) / sigma_y_m
+    along = length_m / clearance_m / _SHORTEST_TOUCHDOWN
+    return np.exp(np.minimum((across + along) ** 2 / 8 + _ROUGHNESS, 50))
 
 
 class LeadingHours:
     """The hours that rank above the judged one, at each node that a search has examined.
 
-    Targets take the measures in turn, and round again. Within ``smooth_beyond_m`` of a source a plume may
-    have steps, so nothing is shown there.
+    Targets take the measures in turn, and round again. The field is the one that gives the concentrations.
     """
 
-    def __init__(
-        self, grid: PolarGrid, sources: Outlines, measures: Sequence[Measure], smooth_beyond_m: float
-    ) -> None:
-        self._grid, self._sources, self._measures = grid, sources, measures
-        self._smooth_beyond_m = smooth_beyond_m
+    def __init__(self, grid: PolarGrid, sources: Outlines, measures: Sequence[Measure], field: Field) -> None:
+        self._grid, self._sources, self._measures, self._field = grid, sources, measures, field
         self._aside_m = sources.farthest_aside(grid.origin_m, grid.bearing_deg)
         self._shape = len(grid.bearing_deg), grid.last_node.max() + 1
         self._noted: dict[int, np.ndarray] = {}
@@ -81,11 +77,12 @@ class LeadingHours:
         """Say which gaps between two nodes remain in doubt. ``ratio`` is the greater of those at the ends."""
         length_m = self._grid.distance(bearing, outer) - self._grid.distance(bearing, inner)
         middle_m = (self._grid.position(bearing, outer) + self._grid.position(bearing, inner)) / 2
-        clearance_m = self._sources.clearance(middle_m) - length_m / 2
-        safe = 1 / greatest_rise(length_m, np.maximum(clearance_m, 1e-3), self._aside_m[bearing])
+        clearance_m = np.maximum(self._sources.clearance(middle_m) - length_m / 2, 1.0)
+        sigma_y_m = self._field.least_sigma_y_m(clearance_m)
+        safe = 1 / greatest_rise(length_m, clearance_m, self._aside_m[bearing], sigma_y_m)
         ends = [self._keys(target, bearing, node) for node in (outer, inner)]
         is_noted = np.all([[key in self._noted for key in keys] for keys in ends], axis=0)
-        in_doubt = ~is_noted | (ratio > safe) | (clearance_m <= self._smooth_beyond_m)
+        in_doubt = ~is_noted | (ratio > safe) | (clearance_m <= self._field.smooth_beyond_m)
         for index, measure in enumerate(self._measures):
             if len(gaps := np.flatnonzero(~in_doubt & (target % len(self._measures) == index))):
                 both = np.array([[self._noted[keys[gap]] for gap in gaps] for keys in ends])

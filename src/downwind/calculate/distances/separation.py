@@ -92,10 +92,10 @@ class Search:
         self, channels: Sequence[Channel], measures: Sequence[Measure], rounds: int = 1
     ) -> LeadingHours | None:
         """Return what spares a search most of its nodes, if the channels are smooth and memory allows."""
-        smooth_beyond_m = self._model.field.smooth_beyond_m
-        if math.isinf(smooth_beyond_m) or any((channel.rates < 0).any() for channel in channels):
+        field = self._model.field
+        if math.isinf(field.smooth_beyond_m) or any((channel.rates < 0).any() for channel in channels):
             return None
-        leading = LeadingHours(self.grid, self._sources, measures, smooth_beyond_m)
+        leading = LeadingHours(self.grid, self._sources, measures, field)
         return leading if leading.fits(rounds) else None
 
     def distances(

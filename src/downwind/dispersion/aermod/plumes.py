@@ -73,6 +73,8 @@ class AermodPlumes(PlumeModel):
 class _AermodPlume:
     """Serves every release that differs only in place and outline."""
 
+    least_sigma_y_m: Array | None = None
+
     def __init__(
         self, plumes: np.ndarray, profiles: np.ndarray, of_area: bool, tabled_m: float | None, losses: Losses
     ) -> None:

@@ -11,6 +11,7 @@ from downwind.dispersion.inputs import Area, Hours, Losses, Release, Stack, Volu
 from downwind.dispersion.isc3 import curves
 from downwind.dispersion.isc3.downwash import apply_wake
 from downwind.dispersion.isc3.options import Isc3Options, reflecting_lid, wind_at_release
+from downwind.dispersion.kernel.batches import CELL_ENDS_M
 from downwind.dispersion.kernel.functions import FINE_DISTANCES_M
 from downwind.dispersion.kernel.gaussian import PLUME_HOUR, add_gaussian, crosswind_rows
 from downwind.dispersion.kernel.sums import Sums
@@ -98,6 +99,8 @@ class GaussianPlume:
         self._groups["extra_spread_m"] = np.maximum.reduceat(widest, self._groups["first"])
         self._groups["extra_distance_m"] = np.maximum.reduceat(plumes["virtual_y_m"], self._groups["first"])
         self._curves = _fine_curves(options.urban)
+        narrowest = hours.stability_index.max()
+        self.least_sigma_y_m: Array | None = curves.sigma_y(CELL_ENDS_M, narrowest, options.urban)
         self._remaining = self._remaining_rows(losses) if losses.any else np.empty((0, 0), np.float32)
 
     def _remaining_rows(self, losses: Losses) -> Rows:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.field import Block, Channel, Field, Reducer, Scene, TerrainWind
+from downwind.dispersion.field import Channel, Field, Reducer, Scene, TerrainWind
 from downwind.dispersion.inputs import Losses, Points
 from downwind.dispersion.kernel.lanes import WIDTH
 from downwind.dispersion.kernel.packs import neighbours_together
@@ -65,7 +65,7 @@ class PuffField(Field):
                         if progress:
                             progress((done + len(tile) * number / len(self.paths.blocks)) / len(points))
                     cuts = range(few, len(tile), few)
-                    blocks = [Block.of(part.swapaxes(0, 1)) for part in np.split(values, cuts)]
+                    blocks = [part.swapaxes(0, 1) for part in np.split(values, cuts)]
                     rows = np.concatenate(list(pool.map(reducer, blocks, np.split(tile, cuts))))
                     if not done:
                         result = np.empty((len(points), *rows.shape[1:]), rows.dtype)

@@ -45,7 +45,9 @@ def seconds_for(field: ProgramField, batches: Sequence[Points]) -> float:
     def timed(count: int) -> float:
         sample = every.take(np.random.default_rng(0).integers(len(every), size=count))
         start = time.perf_counter()
-        trial.reduce(sample, [Channel(np.ones((len(scene.releases), 1)))], lambda block, _: block.totals[0])
+        trial.reduce(
+            sample, [Channel(np.ones((len(scene.releases), 1)))], lambda _, some: np.empty((len(some), 0))
+        )
         return (time.perf_counter() - start) * len(modelled) / len(hours)
 
     launch_s = timed(1)

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from downwind.arrays import Array, IntArray
-from downwind.dispersion.field import Block, Channel, Field, Reducer, Scene
+from downwind.dispersion.field import Channel, Field, Reducer, Scene
 from downwind.dispersion.inputs import Points
 from downwind.epa.executable.launcher import POST_FILE, Job, Launcher
 from downwind.epa.export.buildings import read_dimensions
@@ -93,7 +93,7 @@ class ProgramField(Field):
                 [self._summed(channel, by_decay[channel.losses.decay_per_s]) for channel in channels]
             )
             indices.append(index)
-            parts.append(reducer(Block.of(block), index))
+            parts.append(reducer(block, index))
 
         for index in _split(np.flatnonzero(known), self.piece):
             take(
