@@ -63,7 +63,7 @@ class TabledPlume:
         self._wind_from_deg, self._meandering = wind_from_deg, _meandering_hours(tables)
         self._every_hour = self._in_order(np.arange(len(wind_from_deg)))
         narrowest = self._every_hour[0].narrowness.max(axis=(0, 2))
-        self.least_sigma_y_m: Array | None = np.r_[0, 1 / narrowest.astype(float)]
+        self.least_sigma_y_m: Array | None = 1 / np.r_[narrowest[0], narrowest].astype(float)
         self._some_hours: dict[bytes, tuple[Batches, np.ndarray]] = {}
 
     @cached_property

@@ -17,8 +17,12 @@ from downwind.dispersion.field import Field
 
 # A raised plume's arrival at the ground is at least this wide, in the logarithm of distance.
 _SHORTEST_TOUCHDOWN = 0.25
-# For the joints in the curves and the kernels' quadrature.
+# Where a plume stops rising, it can turn at a corner from growing as distance² to thinning as fast.
+_SHARPEST_CORNER = 2 + 2
+# For the kernels' quadrature.
 _ROUGHNESS = 0.004
+# A plume is cut off at 5 σy. That step is under this share of a node's highest hour.
+_CUT_OFF = 1e-4
 # A node with less of its limit than this is never the end of a gap that is in doubt.
 _LEAST_RATIO = 0.1
 _BYTES_AN_HOUR, _NODES_A_LINE, _MOST_BYTES = 8, 20, 500 * 2**20
@@ -32,11 +36,12 @@ def greatest_rise(length_m: Array, clearance_m: Array, aside_m: Array, sigma_y_m
     exp(n²/8) above the ends, and so does any sum of them.
 
     >>> greatest_rise(np.array([10.0, 100.0]), *np.array([1000.0, 300.0, 25.0])).round(2)
-    array([1.01, 1.38])
+    array([1.02, 1.53])
     """
     across = length_m * np.minimum(aside_m / clearance_m, 1) / sigma_y_m
-    along = length_m / clearance_m / _SHORTEST_TOUCHDOWN
-    return np.exp(np.minimum((across + along) ** 2 / 8 + _ROUGHNESS, 50))
+    along = length_m / clearance_m
+    bend = (across + along / _SHORTEST_TOUCHDOWN) ** 2 / 8
+    return np.exp(np.minimum(bend + _SHARPEST_CORNER * along / 4 + _ROUGHNESS, 50))
 
 
 class LeadingHours:
@@ -86,8 +91,11 @@ class LeadingHours:
         for index, measure in enumerate(self._measures):
             if len(gaps := np.flatnonzero(~in_doubt & (target % len(self._measures) == index))):
                 both = np.array([[self._noted[keys[gap]] for gap in gaps] for keys in ends])
-                near = np.where(both[:, :, 1] > safe[gaps, None], both[:, :, 0], -1)
-                in_doubt[gaps] = _too_many(near, [rank for _, _, rank in measure.years])
+                least = safe[gaps] - _CUT_OFF * both[:, :, 1].max(axis=(0, 2))
+                near = np.where(both[:, :, 1] > least[:, None], both[:, :, 0], -1)
+                in_doubt[gaps] = (ratio[gaps] > least) | _too_many(
+                    near, [rank for _, _, rank in measure.years]
+                )
         return in_doubt
 
 
