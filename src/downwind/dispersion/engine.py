@@ -25,7 +25,7 @@ from downwind.dispersion.kernel.lanes import WIDTH
 from downwind.dispersion.kernel.packs import neighbours_together, pack_receptors
 from downwind.dispersion.kernel.sums import Sums, unpack
 
-_LEAST_PACKS, _MOST_PACKS = 4, 128
+_LEAST_PACKS, _MOST_PACKS = 8, 128
 # The kernels take many receptors at once, and the statistics a few, which stay in the processor's cache.
 _TILE_BYTES, _REDUCED_BYTES = 16 * 2**20, 4 * 2**20
 # Sorting a receptor into a pack of neighbours costs about as much as this many source-hours.

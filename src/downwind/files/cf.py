@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 _ORIGINAL = "downwind_original"
 """An attribute, in JSON: the variables in order, each with what was changed in it."""
 _GRID_MAPPING = "spatial_ref"
+# More texts than this, such as one an hour, are stored as characters, which is quicker and smaller.
+_MANY_TEXTS = 1000
 _EPOCH = np.datetime64("1970-01-01T00:00:00")
 
 # UDUNITS has no odour unit, which is a count, and no Wh, and it reads N as the newton.
@@ -39,6 +41,8 @@ def to_cf(dataset: xr.Dataset, crs: "CRS | None", utc_offset_h: float | None) ->
             changes = _time_attributes(given, utc_offset_h)
         elif values.dtype == np.int64:
             values, was["dtype"] = _without_int64(values), "int64"
+        elif values.dtype.kind == "U" and values.size > _MANY_TEXTS and (text := _ascii(values)) is not None:
+            values, was["dtype"], changes["_Encoding"] = text, str(values.dtype), "utf-8"
         if crs and name in dataset.coords and name in ("x", "y", "x_m", "y_m"):
             changes["standard_name"] = f"projection_{str(name)[0]}_coordinate"
             # GDAL takes a grid's coordinates to be in its system's own unit.
@@ -77,6 +81,12 @@ def from_cf(dataset: xr.Dataset) -> xr.Dataset:
 
 def _changed(attrs: dict[Any, Any], changes: dict[str, Any]) -> dict[Any, Any]:
     return {key: value for key, value in (attrs | changes).items() if value is not None}
+
+
+def _ascii(texts: np.ndarray) -> np.ndarray | None:
+    """Return texts as bytes, if they are all ASCII."""
+    codes = np.ascontiguousarray(texts).view(np.uint32)
+    return codes.astype(np.uint8).view(f"S{texts.itemsize // 4}") if codes.max() < 128 else None
 
 
 def _without_int64(value: Any) -> Any:

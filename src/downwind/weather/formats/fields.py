@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Self
 
@@ -59,10 +60,9 @@ class Lines:
 
     def where(self, keep: Sequence[object]) -> Self:
         """Return the lines for which ``keep`` is true. There must be some."""
-        places = [place for place, kept in enumerate(keep) if kept]
-        if not places:
+        if not any(keep):
             raise InputError("the file has no hours of weather", "Check that it is whole", self.path)
-        return type(self)(self.path, [self.numbers[at] for at in places], [self.texts[at] for at in places])
+        return type(self)(self.path, list(compress(self.numbers, keep)), list(compress(self.texts, keep)))
 
     def error(self, row: int, cause: str, fix: str) -> InputError:
         """Return an error about one of the lines."""

@@ -34,7 +34,9 @@ def read(text: str, path: Path, request: Request) -> Record:
     """Read an ISC file. Several years may follow one another, each with its header."""
     lines = Lines.of(text, path)
     header = _HEADER.fullmatch(lines.texts[0])
-    lines = lines.where([len(line.split()) > 4 or not _HEADER.fullmatch(line) for line in lines.texts])
+    lines = lines.where(
+        ["." in line or len(line.split()) > 4 or not _HEADER.fullmatch(line) for line in lines.texts]
+    )
     year, month, day, hour, flow, speed, temperature, stability, rural, urban = _numbers(lines, request)
     if ((hour < 1) | (hour > 24)).any():
         row = int(((hour < 1) | (hour > 24)).argmax())
