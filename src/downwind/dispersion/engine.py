@@ -56,6 +56,8 @@ class PlumeModel:
 
     is_smooth = False
     """Whether its plumes over open, level ground have no steps or spikes. AERMOD's have both."""
+    bearing_cost = 2.0
+    """For ``neighbours_together``. A kernel that takes one receptor at a time cares little for distances."""
 
     def plume(self, release: Release, hours: Hours, height_m: float, losses: Losses) -> Plume:
         """Return a release's plume as receptors at a height see it."""
@@ -159,7 +161,8 @@ class SteadyField(Field):
                 all_kept = self._keep(jobs, pool)
                 order = np.flatnonzero(points.height_m == height_m)
                 if len(jobs) * len(self.hours) >= _WORTH_SORTING:
-                    order = order[neighbours_together(points.position_m[order] - self._middle_m)]
+                    offset_m = points.position_m[order] - self._middle_m
+                    order = order[neighbours_together(offset_m, self.model.bearing_cost)]
                 packs = -(-len(order) // WIDTH)
                 count = self.threads * -(-packs // (usual * self.threads)) if all_kept else -(-packs // most)
                 count = min(count, packs)

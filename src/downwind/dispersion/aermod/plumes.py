@@ -35,6 +35,8 @@ _HOURS_AT_ONCE = 256
 class AermodPlumes(PlumeModel):
     """Works out the air once, for all the releases in it."""
 
+    bearing_cost = 0.4
+
     def __init__(self, scene: Scene) -> None:
         self._population, self._tip_downwash = (
             scene.options.get("population"),

@@ -11,20 +11,19 @@ from downwind.dispersion.kernel.lanes import WIDTH, Lanes, load
 
 # The rows of a pack. Its receptors are all at one height.
 EAST, NORTH, ELEVATION, HEIGHT = range(4)
-# The cost of a radian of bearing against a factor of e in distance, and the distance that counts as near.
-_BEARING_COST, _NEAR_M = 0.4, 100.0
+# The distance that counts as near.
+_NEAR_M = 100.0
 
 
-def neighbours_together(offset_m: Array) -> IntArray:
+def neighbours_together(offset_m: Array, bearing_cost: float = 0.4) -> IntArray:
     """Order receptors, given from the middle of the site, so that each pack is cheap to calculate.
 
     A narrow range of bearings lets most winds miss the pack, and a narrow range of distances keeps it in
-    few cells. The set is halved, again and again, across whichever range costs more.
+    few cells. The set is halved, again and again, across whichever range costs more. ``bearing_cost``
+    is that of a radian, against a factor of e in distance.
     """
     east, north = offset_m.T
-    place = np.column_stack(
-        [np.arctan2(east, north) * _BEARING_COST, np.log(np.hypot(east, north) + _NEAR_M)]
-    )
+    place = np.column_stack([np.arctan2(east, north) * bearing_cost, np.log(np.hypot(east, north) + _NEAR_M)])
     order, starts = np.arange(len(place)), np.zeros(1, np.int64)
     while (sizes := np.diff(starts, append=len(place))).max() > WIDTH:
         extent = np.maximum.reduceat(place[order], starts) - np.minimum.reduceat(place[order], starts)
