@@ -205,9 +205,9 @@ class SteadyField(Field):
         rows, at_once = [], max(_REDUCED_BYTES // values[0].nbytes, 1)
         for first in range(0, len(packs), at_once):
             part, some = slice(first, first + at_once), tile[first * WIDTH : (first + at_once) * WIDTH]
-            block, hours, totals = unpack(values[part], reached[part], self._steps_of_hour)
+            block, hours, totals = unpack(values[part], reached[part], self._steps_of_hour, len(some))
             count = len(self._modelled)
-            rows.append(reducer(Block(block[:, : len(some)], hours, count, totals[:, : len(some)]), some))
+            rows.append(reducer(Block(block, hours, count, totals[:, : len(some)]), some))
         self._zeros.append(zeros)
         return np.concatenate(rows)
 

@@ -48,7 +48,9 @@ def _take_hour(values: Array, steps: IntArray, hour: int) -> Lanes:
 
 
 @compiled
-def unpack(values: Array, reached: NDArray[np.uint8], steps: IntArray) -> tuple[Array, IntArray, Array]:
+def unpack(
+    values: Array, reached: NDArray[np.uint8], steps: IntArray, receptors: int
+) -> tuple[Array, IntArray, Array]:
     """Empty some packs' sums. ``steps`` gives the place there of each (hour, step), in order of time.
 
     Return the concentrations by (channel, receptor, hour) in the hours that reach any of the packs, those
@@ -68,8 +70,8 @@ def unpack(values: Array, reached: NDArray[np.uint8], steps: IntArray) -> tuple[
     for place in range(len(either)):
         either[place] = 0
 
-    hours, channels, receptors = hours[:count], values.shape[1], len(values) * WIDTH
-    block, totals = np.empty((channels, receptors, len(hours))), np.empty((channels, receptors))
+    hours, channels = hours[:count], values.shape[1]
+    block, totals = np.empty((channels, receptors, len(hours))), np.empty((channels, len(values) * WIDTH))
     some = np.empty((_HOURS_AT_ONCE, WIDTH))
     for pack in range(len(values)):
         for channel in range(channels):
@@ -83,9 +85,9 @@ def unpack(values: Array, reached: NDArray[np.uint8], steps: IntArray) -> tuple[
                     value = _take_hour(own, steps, hours[first + index])
                     store(some, index * WIDTH, value)
                     total += value
-                for lane in range(WIDTH):
+                for lane in range(min(WIDTH, receptors - pack * WIDTH)):
                     row = block[channel, pack * WIDTH + lane, first:]
                     for index in range(np.uint64(size)):
                         row[index] = some[index, lane]
-            store(totals, channel * receptors + pack * WIDTH, total)
+            store(totals, (channel * len(values) + pack) * WIDTH, total)
     return block, hours, totals
