@@ -79,3 +79,12 @@ def test_gdal_places_a_grid_in_its_system_s_unit(tmp_path, code, unit_m):
         assert raster.crs.to_epsg() == code
         assert np.multiply(raster.bounds, unit_m) == pytest.approx([399950, 89950, 400250, 90150], abs=0.01)
     assert read_netcdf(tmp_path / "grid.nc")[0].equals(grid)
+
+
+@pytest.mark.parametrize("word", ["calm", "آرام"])
+def test_a_text_for_every_hour_comes_back_as_text_here_and_in_xarray(tmp_path, word):
+    status = np.resize(["valid", word, ""], 3000)
+    write_netcdf(tmp_path / "hours.nc", written := xr.Dataset({"status": ("time", status)}))
+    assert read_netcdf(tmp_path / "hours.nc")[0]["status"].identical(written["status"])
+    with xr.open_dataset(tmp_path / "hours.nc") as plain:
+        assert plain["status"].values.tolist() == status.tolist()

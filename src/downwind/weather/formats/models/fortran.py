@@ -79,8 +79,30 @@ def read_fields(lines: Lines, fields: list[Field]) -> Array:
 
 
 def _column(lines: Lines, characters: np.ndarray, field: Field) -> Array:
-    try:
-        values = np.ascontiguousarray(characters).view(f"S{field.end - field.start}")[:, 0].astype(float)
-    except (ValueError, TypeError):
-        values = lines.numbers_in([text[field.start : field.end].strip() or "0" for text in lines.texts])
+    characters = np.ascontiguousarray(characters)
+    if (values := _from_digits(characters, field.decimals)) is not None:
+        return values
+    values = lines.numbers_in([text[field.start : field.end].strip() or "0" for text in lines.texts])
     return np.where((characters == ord(".")).any(axis=1), values, values / 10**field.decimals)
+
+
+def _from_digits(characters: np.ndarray, decimals: int) -> Array | None:
+    """Return a column of unsigned numbers that end in line and have their points in line, as nearly all do.
+
+    Up to 15 digits are a whole number that a float holds, so one division rounds as reading the text would.
+    """
+    digits, is_point, is_filled = (
+        characters - np.uint8(ord("0")),
+        characters == ord("."),
+        characters != ord(" "),
+    )
+    point, is_digit = is_point[0], digits < 10
+    is_plain = (is_point == point).all() and (is_filled == (is_digit | is_point)).all()
+    if not is_plain or point.sum() > 1 or len(point) > 15 or (is_filled[:, :-1] > is_filled[:, 1:]).any():
+        return None
+    digits_after = np.cumsum(~point[::-1])[::-1] - ~point
+    return (
+        (digits * is_digit)
+        @ 10.0**digits_after
+        / 10.0 ** (digits_after[point][0] if point.any() else decimals)
+    )
