@@ -12,6 +12,7 @@ from downwind.assessment.zones.between import LeadingHours, greatest_rise
 from downwind.assessment.zones.outlines import Outlines
 from downwind.assessment.zones.separation import polar_grid
 from downwind.calculate.distances.separation import Search
+from downwind.calculate.distances.site_life import site_life
 from downwind.prepare.site import SiteModel
 
 HOURS = 2400
@@ -113,3 +114,15 @@ def test_the_bound_is_not_trusted_where_plumes_have_steps_or_are_subtracted(tmp_
     assert is_used(site(tmp_path)) and not is_used(site(tmp_path), sign=-1)
     assert not is_used(site(tmp_path, "aermod"))
     assert not is_used(site(tmp_path, sources=[STACK | {"building": {"height_m": 25, "width_m": 40}}]))
+
+
+def test_years_give_the_same_distances_on_any_threads_and_in_little_memory(tmp_path, monkeypatch):
+    sources = [one | {"variation": {"last_year": 2030 + place}} for place, one in enumerate(SOURCES)]
+    emissions = {"assessment_year": 2030, "assessment_years": [2030, 2031, 2032]}
+    case = site(tmp_path, sources=sources, emissions=emissions, criteria=[LIMIT | {"percentile": 98}]).case
+    together = site_life(SiteModel(case, 1))["distance_m"].values
+    assert len(np.unique(together.sum(axis=(1, 2)))) == 3
+    np.testing.assert_array_equal(site_life(SiteModel(case, 3))["distance_m"], together)
+    for rounds in (0, 2):
+        monkeypatch.setattr(LeadingHours, "most_rounds", rounds)
+        np.testing.assert_allclose(site_life(SiteModel(case))["distance_m"], together, rtol=1e-10)

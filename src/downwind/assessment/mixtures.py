@@ -5,7 +5,6 @@ weighted sum of a few parts, and the parts are dispersed once.
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -89,12 +88,22 @@ def merged_parts(sources: list[SourceParts]) -> tuple[list[Array], Array]:
 
 
 def weighted_sums(parts: Block, weights: Array, receptor: IntArray) -> Series:
-    """Return the hours under each row of ``weights``, at its own receptor. Receptors are in order."""
-    listed = np.empty((len(receptor), len(parts.hours)))
-    for first, end in pairwise(np.flatnonzero(np.diff(receptor, prepend=-1, append=-1))):
-        np.matmul(weights[first:end], parts.listed[:, receptor[first]], out=listed[first:end])
+    """Return the hours under each row of ``weights``, at its own receptor."""
+    listed = _weighted(np.ascontiguousarray(parts.listed), weights, receptor)
     totals = (weights * parts.totals.T[receptor]).sum(axis=1)
     return Series(Block(listed, parts.hours, parts.count, totals))
+
+
+@compiled
+def _weighted(parts: Array, weights: Array, receptor: IntArray) -> Array:
+    """A library's product of matrices would round an hour according to its place among the others."""
+    sums = np.zeros((len(receptor), parts.shape[2]))
+    for row in range(len(receptor)):
+        for part in range(len(parts)):
+            weight, values, own = weights[row, part], parts[part, receptor[row]], sums[row]
+            for hour in range(np.uint64(len(own) if weight else 0)):
+                own[hour] += weight * values[hour]
+    return sums
 
 
 def mixed_values(

@@ -25,7 +25,7 @@ _ROUGHNESS = 0.004
 _CUT_OFF = 1e-4
 # A node with less of its limit than this is never the end of a gap that is in doubt.
 _LEAST_RATIO = 0.1
-_BYTES_AN_HOUR, _NODES_A_LINE, _MOST_BYTES = 8, 20, 500 * 2**20
+_BYTES_AN_HOUR, _NODES_A_LINE, _MOST_BYTES = 8, 35, 400 * 2**20
 
 
 def greatest_rise(length_m: Array, clearance_m: Array, aside_m: Array, sigma_y_m: Array) -> Array:
@@ -56,10 +56,15 @@ class LeadingHours:
         self._shape = len(grid.bearing_deg), grid.last_node.max() + 1
         self._noted: dict[int, np.ndarray] = {}
 
-    def fits(self, rounds: int) -> bool:
-        """Say whether there is memory for so many targets of each measure."""
+    @property
+    def most_rounds(self) -> int:
+        """How many targets of each measure there is memory for."""
         hours = sum(rank for measure in self._measures for _, _, rank in measure.years)
-        return rounds * self._shape[0] * _NODES_A_LINE * hours * _BYTES_AN_HOUR <= _MOST_BYTES
+        return _MOST_BYTES // (self._shape[0] * _NODES_A_LINE * hours * _BYTES_AN_HOUR)
+
+    def clear(self) -> None:
+        """Forget the nodes of the last search."""
+        self._noted.clear()
 
     def _keys(self, target: IntArray | int, bearing: IntArray, node: IntArray) -> list[int]:
         return ((target * self._shape[0] + bearing) * self._shape[1] + node).tolist()

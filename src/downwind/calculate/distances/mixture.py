@@ -21,8 +21,8 @@ _MOST_VALUES_PER_SEGMENT = 1_000_000
 _MOST_HOURS_SUMMED = 1_000_000
 # Smaller groups of points than this are dispersed together, since each call has a cost of its own.
 _FEWEST_POINTS = 64
-# More draws than this ask for nearly every node between them, however few each needs.
-_MOST_DRAWS_BOUNDED = 200
+# More draws than this, of one zone, ask for nearly every node between them, however few each needs.
+_MOST_DRAWS_BOUNDED = 20
 
 _Note = Callable[[int, Series, IntArray], None]
 
@@ -124,20 +124,23 @@ class Mixture:
         return (values / self._thresholds[criterion]).reshape(shape)
 
     def _leading_hours(self, search: Search) -> LeadingHours | None:
-        channels = [channel for own, _ in self._parts.values() for channel in own]
-        subtracts = any((weights < 0).any() for _, weights in self._parts.values())
-        if self.draws > _MOST_DRAWS_BOUNDED or subtracts or self._backgrounds_vary:
+        if self._backgrounds_vary or any((weights < 0).any() for _, weights in self._parts.values()):
             return None
-        return search.leading_hours(channels, [basis.measure for basis in self._bases], self.draws)
+        channels = [channel for own, _ in self._parts.values() for channel in own]
+        return search.leading_hours(channels, [basis.measure for basis in self._bases])
 
-    def distances(self, search: Search) -> tuple[Array, BoolArray]:
-        """Return the distances by (draw, criterion, bearing), and which are bounded."""
-        per_draw = len(search.bearing_deg) * sum(
-            NODES_PER_SEGMENT // search.stride(one) for one in self.measures
-        )
-        at_once = max(_MOST_VALUES_PER_SEGMENT // per_draw, 1)
+    def distances(self, search: Search, far_apart: bool = False) -> tuple[Array, BoolArray]:
+        """Return the distances by (draw, criterion, bearing), and which are bounded.
+
+        ``far_apart`` says that the draws' zones differ widely, as those of a site's years do.
+        """
+        nodes_a_segment = sum(NODES_PER_SEGMENT // search.stride(measure) for measure in self.measures)
+        at_once = max(_MOST_VALUES_PER_SEGMENT // (len(search.bearing_deg) * nodes_a_segment), 1)
+        leading = self._leading_hours(search) if far_apart or self.draws <= _MOST_DRAWS_BOUNDED else None
+        if leading:
+            at_once = min(at_once, leading.most_rounds)
         found = [
-            self._search(search, np.arange(self.draws)[first : first + at_once])
+            self._search(search, np.arange(self.draws)[first : first + at_once], leading)
             for first in range(0, self.draws, at_once)
         ]
         distance_m, bounded = (
@@ -146,8 +149,12 @@ class Mixture:
         )
         return distance_m, bounded
 
-    def _search(self, search: Search, draws: IntArray) -> tuple[Array, BoolArray]:
-        nodes, leading = search.grid.last_node.max() + 1, self._leading_hours(search)
+    def _search(
+        self, search: Search, draws: IntArray, leading: LeadingHours | None
+    ) -> tuple[Array, BoolArray]:
+        nodes = search.grid.last_node.max() + 1
+        if leading:
+            leading.clear()
 
         def ratios(target: IntArray, bearing: IntArray, node: IntArray) -> Array:
             def note(criterion: int, series: Series, own: IntArray) -> None:

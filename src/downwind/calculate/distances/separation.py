@@ -88,15 +88,13 @@ class Search:
             return 4  # A hill can be far narrower than its distance from the source.
         return NODES_PER_SEGMENT if _deciding_hours(self._model, measure) >= 20 else 8
 
-    def leading_hours(
-        self, channels: Sequence[Channel], measures: Sequence[Measure], rounds: int = 1
-    ) -> LeadingHours | None:
+    def leading_hours(self, channels: Sequence[Channel], measures: Sequence[Measure]) -> LeadingHours | None:
         """Return what spares a search most of its nodes, if the channels are smooth and memory allows."""
         field = self._model.field
         if math.isinf(field.smooth_beyond_m) or any((channel.rates < 0).any() for channel in channels):
             return None
         leading = LeadingHours(self.grid, self._sources, measures, field)
-        return leading if leading.fits(rounds) else None
+        return leading if leading.most_rounds else None
 
     def distances(
         self,

@@ -24,7 +24,7 @@ def site_life(model: SiteModel) -> xr.Dataset | None:
     search, names = Search(model), [criterion.name for criterion in case.criteria]
     by_year = [
         search.dataset(names, *found)
-        for found in zip(*Mixture(model, sources).distances(search), strict=True)
+        for found in zip(*Mixture(model, sources).distances(search, far_apart=True), strict=True)
     ]
     life = xr.concat(by_year, "year").assign_coords(year=list(years))
     if model.rates.year is not None:
