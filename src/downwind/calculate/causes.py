@@ -9,7 +9,7 @@ import xarray as xr
 
 from downwind.arrays import Array, IntArray
 from downwind.assessment.causes import cut_to_pass, failing_weights, grouped, hour_shares, judged_averages
-from downwind.assessment.statistics import Measure
+from downwind.assessment.statistics import Measure, Series
 from downwind.calculate.criteria import Plume, criterion_basis, short_term_plume
 from downwind.case.tables.criteria import Criterion
 from downwind.dispersion.field import Block, BlockReducer
@@ -170,7 +170,7 @@ def _labelled(columns: dict[str, np.ndarray], labels: dict[str, np.ndarray]) -> 
 
 def _mean_and_peak(peak_hour: IntArray, block: Block, index: IntArray) -> Array:
     at_peak = block.values[:, np.arange(len(index)), peak_hour[index]]
-    return np.stack([block.totals.T / block.count, at_peak.T], axis=1)
+    return np.stack([Series(block).mean().T, at_peak.T], axis=1)
 
 
 def share_warnings(model: SiteModel, points: Points) -> list[str]:

@@ -23,19 +23,25 @@ class Block:
     """Counted among the modelled hours, in order."""
     count: int
     """The number of modelled hours."""
-    totals: Array
-    """Over all of them, by (channel, receptor)."""
+    given_totals: Array | None = None
+    """Needed if hours are left out, since the rounding of a sum would depend on which they are."""
 
     @classmethod
     def of(cls, values: "Array | Block") -> "Block":
         """Return an array as one with every hour."""
         if isinstance(values, Block):
             return values
-        return cls(values, np.arange(values.shape[-1]), values.shape[-1], values.sum(axis=-1))
+        return cls(values, np.arange(values.shape[-1]), values.shape[-1])
 
     def channel(self, index: int) -> "Block":
         """Return one channel's, without that axis."""
-        return Block(self.listed[index], self.hours, self.count, self.totals[index])
+        totals = None if self.given_totals is None else self.given_totals[index]
+        return Block(self.listed[index], self.hours, self.count, totals)
+
+    @property
+    def totals(self) -> Array:
+        """Over every modelled hour, by (channel, receptor)."""
+        return self.listed.sum(axis=-1) if self.given_totals is None else self.given_totals
 
     @cached_property
     def values(self) -> Array:
@@ -43,7 +49,7 @@ class Block:
         if len(self.hours) == self.count:
             return self.listed
         values = np.zeros((*self.listed.shape[:-1], self.count))
-        for row in np.ndindex(values.shape[:-1]):  # Twice as quick as all rows at once.
+        for row in np.ndindex(values.shape[:-1]):  # Over several years, twice as quick as all at once.
             values[row][self.hours] = self.listed[row]
         return values
 

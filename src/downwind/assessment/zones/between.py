@@ -23,7 +23,7 @@ _SHARPEST_CORNER = 2 + 2
 _ROUGHNESS = 0.004
 # A plume is cut off at 5 σy. That step is under this share of a node's highest hour.
 _CUT_OFF = 1e-4
-# A node with less of its limit than this is never the end of a gap that is in doubt.
+# Nodes with less of their limit than this seldom end a gap that is in doubt. One that they do end stays so.
 _LEAST_RATIO = 0.1
 _BYTES_AN_HOUR, _NODES_A_LINE, _MOST_BYTES = 8, 35, 400 * 2**20
 

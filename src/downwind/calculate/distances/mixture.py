@@ -1,6 +1,6 @@
 """Many sets of emission rates on one site, which share one pass of dispersion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -55,6 +55,14 @@ def _by_parts_needed(weights: Array, point: IntArray, draw: IntArray) -> list[tu
     return [(np.flatnonzero(needed[group == one].any(axis=0)), of_pair == one) for one in np.unique(group)]
 
 
+def _sums_in_turn(parts: Block, weights: Array, receptor: IntArray) -> Iterator[tuple[slice, Series]]:
+    """Yield ``weighted_sums`` for a few rows at a time, so that they take little memory."""
+    at_once = max(_MOST_HOURS_SUMMED // parts.count, 1)
+    for first in range(0, len(receptor), at_once):
+        rows = slice(first, first + at_once)
+        yield rows, weighted_sums(parts, weights[rows], receptor[rows])
+
+
 class Mixture:
     """Several draws' rates, as weights on channels that they share.
 
@@ -75,7 +83,7 @@ class Mixture:
         self._added = np.tile(stated, (self.draws, 1)) if backgrounds is None else backgrounds
         self._backgrounds_vary = bool((self._added != stated).any())
         self.measures = [
-            replace(measure, background=measure.background - constant)
+            replace(measure, background=measure.background - constant) if constant else measure
             for (_, measure), constant in zip(self._bases, stated, strict=True)
         ]
         self._thresholds = np.array([measure.threshold for measure in self.measures])
@@ -94,11 +102,10 @@ class Mixture:
             asked = np.concatenate([asked[starts[one] : starts[one + 1]] for one in some])
             row, series = np.repeat(np.arange(len(some)), starts[some + 1] - starts[some]), Series(block)
             for index, measure in enumerate(self.measures):
-                own, receptor = asked[criterion[asked] == index], row[criterion[asked] == index]
+                is_own = criterion[asked] == index
+                own, receptor = asked[is_own], row[is_own]
                 if note:
-                    at_once = max(_MOST_HOURS_SUMMED // block.count, 1)
-                    for part in (slice(first, first + at_once) for first in range(0, len(own), at_once)):
-                        sums = weighted_sums(block, weights[draw[own[part]]], receptor[part])
+                    for part, sums in _sums_in_turn(block, weights[draw[own]], receptor):
                         result[own[part]] = measure.value(sums)
                         note(index, sums, own[part])
                 elif len(own):

@@ -114,8 +114,8 @@ class Search:
 
         def judge(bearing: IntArray, node: IntArray, block: Block, some: IntArray) -> Array:
             series = [Series(block.channel(index)) for index in range(len(channels))]
-            for target, (channel, measure) in enumerate(targets):
-                if leading:
+            if leading:
+                for target, (channel, measure) in enumerate(targets):
                     leading.note(measure, series[channel], target, bearing[some], node[some])
             return np.column_stack(
                 [measure.room_used(measure.value(series[channel])) for channel, measure in targets]

@@ -68,13 +68,13 @@ def area_tables(
     if losses.any:
         examples, row = distinct(of_lid, wind, ground_in_layer)
         vertical = vertical[of_lid[examples]]
-    for run in few_at_a_time(len(examples)) if losses.any else ():
-        some, at_ground = examples[run], None
-        slowness = (1 / wind[some, None]).astype(np.float32)
-        if losses.deposition_velocity_m_s:
-            at_ground = profiles(float(losses.deposition_height_m))[of_lid[some]] * slowness
-            at_ground *= ground_in_layer[some, None]
-        vertical[run] *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
+        for run in few_at_a_time(len(examples)):
+            some, at_ground = examples[run], None
+            slowness = (1 / wind[some, None]).astype(np.float32)
+            if losses.deposition_velocity_m_s:
+                at_ground = profiles(float(losses.deposition_height_m))[of_lid[some]] * slowness
+                at_ground *= ground_in_layer[some, None]
+            vertical[run] *= remaining_share(losses, DISTANCES_M.astype(np.float32) * slowness, at_ground)
     reached = (area.height_m <= lid) & (receptor_height_m <= hours.mixing_height_m)
     inverse_sigma_y = (1 / sigma_y(DISTANCES_M, _CLASSES, options.urban)).astype(np.float32)
     shared_nodes = _shared_nodes(vertical, hours.stability_index[examples])

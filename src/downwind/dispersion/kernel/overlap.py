@@ -81,17 +81,22 @@ def _with_term(moments: Moments, term: Lanes, local: Lanes) -> Moments:
 
 
 @inlined
-def _within_cell(cell: Cell, distance_m: Lanes) -> tuple[Lanes, Lanes]:
-    """Return a distance as it runs from -1 to 1, and 1/σy there."""
-    local = distance_m * (2 / (cell[1] - cell[0])) - (cell[0] + cell[1]) / (cell[1] - cell[0])
-    return local, cell[3] + local * (cell[4] + local * (cell[5] + local * cell[6]))
+def _local(cell: Cell, distance_m: Lanes) -> Lanes:
+    """Return a distance as it runs from -1 to 1."""
+    return distance_m * (2 / (cell[1] - cell[0])) - (cell[0] + cell[1]) / (cell[1] - cell[0])
+
+
+@inlined
+def _inverse_sigma(cell: Cell, local: Lanes) -> Lanes:
+    return cell[3] + local * (cell[4] + local * (cell[5] + local * cell[6]))
 
 
 @inlined
 def with_point(moments: Moments, cell: Cell, downwind: Lanes, aside: Lanes) -> Moments:
     """Return the moments with a release at one point, in the winds that put it in the cell."""
     inside = (downwind >= max(cell[0], NEAREST_M)) & (downwind < cell[1])
-    local, inverse_sigma = _within_cell(cell, where(inside, downwind, cell[0]))
+    local = _local(cell, where(inside, downwind, cell[0]))
+    inverse_sigma = _inverse_sigma(cell, local)
     return _with_term(moments, where(inside, _density(aside * inverse_sigma) * inverse_sigma, 0.0), local)
 
 
@@ -102,7 +107,7 @@ def _with_gauss_rule(
     near, left, slope, breadth, widening = sides
     felt = length > 0
     any_narrow, any_wide = anywhere(felt & narrow), anywhere(where(narrow, 0.0, length) > 0)
-    first_local, local_step = _within_cell(cell, near + start)[0], length * (2 / (cell[1] - cell[0]))
+    first_local, local_step = _local(cell, near + start), length * (2 / (cell[1] - cell[0]))
     left, breadth = left + start * slope, breadth + start * widening
     slope, widening = slope * length, widening * length
     fewest = greatest = 2
@@ -115,7 +120,7 @@ def _with_gauss_rule(
             place = where(points >= count, _GAUSS[count, point, 0], place)
             weight = where(points >= count, _GAUSS[count, point, 1], weight)
         local = first_local + place * local_step
-        inverse_sigma = cell[3] + local * (cell[4] + local * (cell[5] + local * cell[6]))
+        inverse_sigma = _inverse_sigma(cell, local)
         lowest, span = (left + place * slope) * inverse_sigma, (breadth + place * widening) * inverse_sigma
         share = span
         if any_wide or not is_single(span):

@@ -61,14 +61,11 @@ def unpack(
     for pack in range(1, len(reached)):
         for place in range(len(either)):
             either[place] |= reached[pack, place]
-            reached[pack, place] = 0
     for hour in range(len(steps)):
         hours[count], found = hour, either[np.uint64(steps[hour, 0])]
         for step in range(1, steps.shape[1]):
             found |= either[np.uint64(steps[hour, step])]
         count += np.uint64(found)
-    for place in range(len(either)):
-        either[place] = 0
 
     hours, channels = hours[:count], values.shape[1]
     block, totals = np.empty((channels, receptors, len(hours))), np.empty((channels, len(values) * WIDTH))

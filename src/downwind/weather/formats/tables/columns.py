@@ -87,7 +87,7 @@ def _match(quantity: str, name: str) -> Column | None:
 def _named(name: str, quantity: str, text: str) -> Column | None:
     # A quantity's pattern is slow to compile, and most are never needed.
     key = label_key(text)
-    start = len(key) - len(_PREFIXES.sub("", key, count=1))
+    start = prefixes.end() if (prefixes := _PREFIXES.match(key)) else 0
     may_match = any(one in key[: start + len(one)] for one in _names(quantity)) or key in ("utc", "gmt")
     if not (match := may_match and _pattern(quantity).fullmatch(key)):
         return None
